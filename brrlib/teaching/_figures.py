@@ -31,11 +31,11 @@ class Slider:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", tuple(self.values))
-        texts = self._texts
+        texts, name = self._texts, f"{type(self).__name__} {self.label!r}"
         if len(texts) < 2 or len(set(texts)) < len(texts):
-            raise ValueError(f"Slider {self.label!r} needs two or more values, all different.")
+            raise ValueError(f"{name} needs two or more values, all different.")
         if self.start is not None and _text(self.start) not in texts:
-            raise ValueError(f"Slider {self.label!r} cannot start at {self.start!r}: use {texts}.")
+            raise ValueError(f"{name} cannot start at {self.start!r}: use {texts}.")
 
     @property
     def _texts(self) -> list[str]:
@@ -44,6 +44,10 @@ class Slider:
     @property
     def _first(self) -> int:
         return 0 if self.start is None else self._texts.index(_text(self.start))
+
+
+class Buttons(Slider):
+    """A labelled row of buttons, for a choice among names. It is made and used as a `Slider` is."""
 
 
 def show(chart: Any, *, caption: str, alt: str) -> None:
@@ -84,7 +88,7 @@ def explore(
         Takes an ``altair.Chart`` tied to that frame and returns a chart or a list of panels.
         Encodings need their types, as in ``"variance:Q"``.
     sliders
-        The slider for each of ``compute``'s arguments.
+        The `Slider` or `Buttons` for each of ``compute``'s arguments.
     caption, alt
         As for `show`.
     readout
@@ -104,7 +108,10 @@ def explore(
         return frame, readout(frame, **values) if readout else ""
 
     panels = _panels(draw(altair.Chart(altair.NamedData(name=_specs.FRAME))))
-    controls = [_specs.Control(s.label, s._texts, s._first) for s in sliders.values()]
+    controls = [
+        _specs.Control(s.label, s._texts, s._first, isinstance(s, Buttons))
+        for s in sliders.values()
+    ]
     (_static if building_site() else _live).explore(panels, controls, view, caption, alt)
 
 

@@ -21,16 +21,7 @@ def show(panels: list[Any], caption: str, alt: str) -> None:
 def explore(panels: list[Any], controls: list[Control], view: View, caption: str, alt: str) -> None:
     """Display sliders, and charts whose data are recomputed at each move."""
     specs = [_sized(panel, 560 if len(panels) == 1 else 290, alt) for panel in panels]
-    sliders = [
-        ipywidgets.SelectionSlider(
-            options=control.texts,
-            value=control.texts[control.first],
-            description=control.label,
-            style={"description_width": "14em"},
-            layout={"width": "40em", "max_width": "100%"},
-        )
-        for control in controls
-    ]
+    sliders = [_control(control) for control in controls]
     # A floor under the size keeps the notebook from jumping while a chart is replaced.
     pictures = [
         ipywidgets.Output(layout={"min_height": "300px", "min_width": "380px"}) for _ in specs
@@ -51,6 +42,19 @@ def explore(panels: list[Any], controls: list[Control], view: View, caption: str
     redraw()
     row = ipywidgets.HBox(pictures, layout={"flex_flow": "row wrap"})
     display(ipywidgets.VBox([*sliders, row, line, ipywidgets.HTML(_caption(caption))]))
+
+
+def _control(control: Control) -> Any:
+    shared = {
+        "options": control.texts,
+        "value": control.texts[control.first],
+        "description": control.label,
+    }
+    if control.buttons:
+        style = {"description_width": "14em", "button_width": "auto"}
+        return ipywidgets.ToggleButtons(**shared, style=style)
+    layout = {"width": "40em", "max_width": "100%"}
+    return ipywidgets.SelectionSlider(**shared, style={"description_width": "14em"}, layout=layout)
 
 
 def _sized(panel: Any, width: int, alt: str) -> dict[str, Any]:

@@ -10,7 +10,7 @@ def write_notebook(chapter: Path, target: Path) -> None:
     notebook = jupytext.reads(chapter.read_text(encoding="utf-8"), fmt="myst")
     notebook.cells = [c for c in notebook.cells if "remove-cell" not in c.metadata.get("tags", [])]
     for cell in notebook.cells:
-        if {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", [])):
+        if {"hide-input", "remove-input", "hide-cell"} & set(cell.metadata.get("tags", [])):
             cell.metadata["jupyter"] = {"source_hidden": True}
     notebook.metadata.pop("jupytext", None)
     target.parent.mkdir(parents=True, exist_ok=True)

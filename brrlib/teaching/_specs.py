@@ -15,11 +15,12 @@ View = Callable[[Sequence[int]], tuple[pd.DataFrame, str]]  # positions -> frame
 
 
 class Control(NamedTuple):
-    """A slider as it is displayed."""
+    """A slider, or a row of buttons, as it is displayed."""
 
     label: str
     texts: list[str]
     first: int
+    buttons: bool
 
 
 def spec(chart: Any) -> dict[str, Any]:

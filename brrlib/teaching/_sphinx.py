@@ -1,6 +1,7 @@
 """All that is specific to Sphinx and Jupyter Book 1: a site that makes no outside request."""
 
 import os
+import re
 import shutil
 from importlib.metadata import distribution
 from pathlib import Path
@@ -12,11 +13,13 @@ from jupyter_book.sphinx import build_sphinx
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from brrlib.teaching import _launch
+from brrlib.teaching import _launch, _questions
+from brrlib.teaching._html import STATIC
 from brrlib.teaching._notebooks import write_notebook
 from brrlib.teaching._prose import SITE_VARIABLE
+from brrlib.teaching.scenes import _stage
+from brrlib.teaching.site import reading
 
-_STATIC = Path(__file__).with_name("static")
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 
 
@@ -24,11 +27,14 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point; ``_config.yml`` names this module as an extension."""
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _tell_kernels)
+    app.connect("doctree-resolved", reading.add_reading_time, priority=800)
+    app.connect("doctree-resolved", reading.fold_optional_sections, priority=810)
     app.connect("html-page-context", _page_assets, priority=900)
     app.connect("html-page-context", _page_buttons, priority=500)
     app.connect("build-finished", _write_files)
     app.add_css_file("book.css", priority=900)
     app.add_js_file("keyboard.js")
+    app.add_js_file("folds.js", loading_method="defer")
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -56,7 +62,8 @@ def build(folder: Path, output: Path) -> bool:
 
 def _configure(app: Sphinx, config: Config) -> None:
     config.mathjax_path = "mathjax.js"
-    config.html_static_path.append(str(_STATIC))
+    config.html_static_path.append(str(STATIC))
+    config.exercise_style = "solution_follow_exercise"  # no link in a title that is clicked to open
     # The theme guesses at hosts and refuses those it does not know, so we make the button.
     options = config.html_theme_options
     config.html_context["brr_repository"] = _launch.repository(
@@ -72,10 +79,18 @@ def _tell_kernels(app: Sphinx) -> None:
 def _page_assets(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
 ) -> None:
-    """Load Vega only where there is a chart, and Thebe, which needs a CDN, nowhere."""
-    if tree and any("brr-figure" in raw.astext() for raw in tree.findall(nodes.raw)):
-        app.add_js_file("vega.js", loading_method="defer")
-        app.add_js_file("figures.js", loading_method="defer")
+    """Load only what the page's figures and questions need, and never Thebe, which needs a CDN."""
+    body = context.get("body", "")
+    files = [*_questions.FILES] if 'class="brr-question' in body else []
+    for scene in re.findall(r'class="brr-scene" data-scene="(\w+)"', body):
+        files += _stage.files(scene)
+    if 'class="brr-figure"' in body:
+        files += ["controls.css", "vega.js", "figures.js"]
+    for file in dict.fromkeys(files):
+        if file.endswith(".css"):
+            app.add_css_file(file, priority=900)
+        else:
+            app.add_js_file(file, loading_method="defer")
     for key in ("script_files", "css_files"):
         context[key][:] = [
             asset

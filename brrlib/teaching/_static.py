@@ -22,17 +22,33 @@ def explore(panels: list[Any], controls: list[Control], view: View, caption: str
         "panels": [spec(panel) for panel in panels],
         "name": FRAME,
         "texts": [control.texts for control in controls],
+        "first": [control.first for control in controls],
         "columns": columns,
         "frames": [rows(frame[columns]) for frame, _ in views],
         "readouts": [readout for _, readout in views],
     }
-    sliders = "".join(
-        f'<label><span>{escape(c.label)}</span><input type="range" autocomplete="off" min="0" '
-        f'max="{len(c.texts) - 1}" value="{c.first}"><b aria-hidden="true"></b></label>'
-        for c in controls
-    )
-    button = '<button type="button">Full screen</button>'
+    sliders = "".join(map(_control, controls))
+    button = '<button type="button" class="brr-project">Full screen</button>'
     _display(payload, f'<div class="brr-sliders">{sliders}{button}</div>', caption, alt)
+
+
+def _control(control: Control) -> str:
+    label = escape(control.label)
+    if not control.buttons:
+        return (
+            f'<label class="brr-control"><span>{label}</span><input type="range" '
+            f'autocomplete="off" min="0" max="{len(control.texts) - 1}" value="{control.first}">'
+            f'<b aria-hidden="true">{escape(control.texts[control.first])}</b></label>'
+        )
+    buttons = "".join(
+        f'<button type="button" value="{i}" aria-pressed="{str(i == control.first).lower()}">'
+        f"{escape(text)}</button>"
+        for i, text in enumerate(control.texts)
+    )
+    return (
+        f'<div class="brr-control brr-buttons" role="group" aria-label="{label}">'
+        f"<span>{label}</span><div>{buttons}</div></div>"
+    )
 
 
 def _display(payload: dict[str, Any], sliders: str, caption: str, alt: str) -> None:

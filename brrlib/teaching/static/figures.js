@@ -1,4 +1,4 @@
-// Draws the figures that brrlib.teaching writes into a page, and connects their sliders.
+// Draws the figures that brrlib.teaching writes into a page, and connects their controls.
 (function () {
   "use strict";
 
@@ -10,7 +10,8 @@
 
   function start(figure) {
     const data = JSON.parse(figure.querySelector("script").textContent);
-    const inputs = [...figure.querySelectorAll("input")];
+    const controls = [...figure.querySelectorAll(".brr-control")];
+    const chosen = [...(data.first ?? [])];
     const boxes = [...figure.querySelectorAll(".brr-panel")];
     let views = [];
     let drawnWidth = null;
@@ -28,8 +29,7 @@
         .then(() => figure.setAttribute("aria-busy", String(--waiting > 0)));
     }
 
-    const position = () =>
-      inputs.reduce((index, input, i) => index * data.texts[i].length + Number(input.value), 0);
+    const position = () => chosen.reduce((index, value, i) => index * data.texts[i].length + value, 0);
 
     const records = () =>
       data.frames[position()].map((row) =>
@@ -37,8 +37,11 @@
       );
 
     function label() {
-      inputs.forEach((input, i) => {
-        const text = data.texts[i][input.value];
+      controls.forEach((control, i) => {
+        control.querySelectorAll("button").forEach((b, j) => b.setAttribute("aria-pressed", j === chosen[i]));
+        const input = control.querySelector("input");
+        if (!input) return;
+        const text = data.texts[i][chosen[i]];
         input.setAttribute("aria-valuetext", text);
         input.nextElementSibling.textContent = text;
       });
@@ -82,13 +85,16 @@
       await Promise.all(following.map(({ view }) => view.data(data.name, records()).resize().runAsync()));
     }
 
-    inputs.forEach((input) =>
-      input.addEventListener("input", () => {
+    controls.forEach((control, i) => {
+      const choose = ({ target }) => {
+        chosen[i] = Number(target.value);
         label();
         schedule(update);
-      }),
-    );
-    figure.querySelector("button")?.addEventListener("click", () =>
+      };
+      control.querySelector("input")?.addEventListener("input", choose);
+      control.querySelectorAll("button").forEach((b) => b.addEventListener("click", choose));
+    });
+    figure.querySelector(".brr-project")?.addEventListener("click", () =>
       document.fullscreenElement === figure ? document.exitFullscreen() : figure.requestFullscreen(),
     );
     label();

@@ -1,0 +1,28 @@
+"""Display HTML that scripts in ``static/`` bring to life, on the site or in a notebook."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from brrlib.teaching._prose import building_site
+
+STATIC = Path(__file__).with_name("static")
+
+
+def read(*files: str) -> str:
+    """The text of these files of ``static/``, one after another."""
+    return "\n".join((STATIC / file).read_text(encoding="utf-8") for file in files)
+
+
+def publish(html: str, text: str, files: Sequence[str]) -> None:
+    """Display it. The site links to the files; a notebook's output has to carry them."""
+    from IPython.display import display
+
+    if not building_site():
+        styles = read(*(file for file in files if file.endswith(".css")))
+        scripts = read(*(file for file in files if file.endswith(".js")))
+        # JupyterLab would otherwise take Enter and the arrow keys for itself.
+        html = (
+            f'<div class="brr-notebook" data-lm-suppress-shortcuts="true">'
+            f"<style>{styles}</style>{html}<script>{scripts}</script></div>"
+        )
+    display({"text/html": html, "text/plain": text}, raw=True)

@@ -1,0 +1,114 @@
+"""Questions that the page checks. Python works out each reply; ``questions.js`` only shows it."""
+
+import math
+from collections.abc import Mapping
+from html import escape
+from itertools import combinations
+from typing import Any
+
+from brrlib.teaching._html import publish
+
+FILES = ("controls.css", "questions.css", "questions.js")
+
+
+def ask(
+    question: str,
+    answer: float | Mapping[str, Any],
+    *,
+    why: str,
+    slips: Mapping[Any, str] | None = None,
+    decimals: int = 0,
+) -> None:
+    """Display a question, and check the reader's answer. All text is plain text.
+
+    Parameters
+    ----------
+    question
+        What is asked.
+    answer
+        The number to be typed. Or the choices, each mapped to whether it is right.
+    why
+        The explanation, shown with the right answer.
+    slips
+        Known wrong numbers or choices, each mapped to its own hint.
+    decimals
+        How many decimal places of a number are asked for. It may be rounded up or down.
+    """
+    if isinstance(answer, Mapping):
+        right, controls = _choices(answer, slips or {})
+    else:
+        right, controls = _number(answer, slips or {}, decimals)
+    _display("brr-question", "Question", question, controls, right, why)
+
+
+def predict(question: str, choices: Mapping[str, Any], *, why: str) -> None:
+    """Take the reader's guess, and hold back what follows until it is made.
+
+    The site holds back the rest of the section, up to the next heading. A notebook holds back
+    the rest of the cell's output, so call this in the cell that draws the answer.
+
+    Parameters
+    ----------
+    question
+        What is to be predicted.
+    choices
+        The possible guesses, each mapped to whether it is right.
+    why
+        The explanation, shown after any guess.
+    """
+    right, controls = _choices(choices, {})
+    _display("brr-question brr-prediction", "Predict", question, controls, right, why)
+
+
+def _choices(choices: Mapping[str, Any], slips: Mapping[Any, str]) -> tuple[str, str]:
+    right = [choice for choice, holds in choices.items() if holds]
+    if len(choices) < 2 or len(right) != 1:
+        raise ValueError(f"Give two or more choices, with exactly one right. These are: {right}.")
+    if strays := [slip for slip in slips if slip not in choices or slip in right]:
+        raise ValueError(f"A slip must be one of the wrong choices, and {strays[0]!r} is not.")
+    buttons = "".join(
+        f'<button type="button" aria-pressed="false"{" data-right" * (choice in right)} '
+        f'data-hint="{escape(slips.get(choice, ""))}">{escape(choice)}</button>'
+        for choice in choices
+    )
+    return right[0], f'<div class="brr-choices">{buttons}</div>'
+
+
+def _number(answer: float, slips: Mapping[Any, str], decimals: int) -> tuple[str, str]:
+    values = [float(value) for value in (answer, *slips)]
+    if not all(map(math.isfinite, values)):
+        raise ValueError(f"The answer and its slips must be finite numbers, not {values}.")
+    windows = [_window(value, decimals) for value in values]
+    for (a, one), (b, other) in combinations(zip(values, windows, strict=True), 2):
+        if one[0] <= other[1] and other[0] <= one[1]:
+            raise ValueError(f"At {decimals} decimals, {a:g} cannot be told from {b:g}.")
+    replies = "".join(
+        f'<data data-low="{low!r}" data-high="{high!r}"{" data-right" * (i == 0)} '
+        f'data-hint="{escape(hint)}"></data>'
+        for i, ((low, high), hint) in enumerate(zip(windows, ["", *slips.values()], strict=True))
+    )
+    places = f", to {decimals} decimal place{'s' * (decimals > 1)}" if decimals > 0 else ""
+    controls = (
+        f'<div class="brr-entry"><label>Your answer{places} '
+        '<input type="text" autocomplete="off" size="9"></label>'
+        f'<button type="button">Check</button>{replies}</div>'
+    )
+    return f"{values[0]:z,.{max(decimals, 0)}f}".replace("-", "−"), controls
+
+
+def _window(value: float, decimals: int) -> tuple[float, float]:
+    """The typed numbers that count as this one: from it rounded down to it rounded up."""
+    unit = 10.0**-decimals
+    steps = round(value / unit, 6)
+    return (math.floor(steps) - 0.01) * unit, (math.ceil(steps) + 0.01) * unit
+
+
+def _display(kind: str, label: str, question: str, controls: str, right: str, why: str) -> None:
+    html = (
+        f'<div class="{kind}" role="group" aria-label="{label}">'
+        f"<p><b>{label}.</b> {escape(question)}</p>{controls}"
+        '<p class="brr-reply" aria-live="polite"></p>'
+        f'<details class="brr-answer"><summary>Show the answer</summary>'
+        f"<p><b>{escape(right.rstrip('.'))}.</b> {escape(why)}</p></details></div>"
+    )
+    publish(html, f"{label}. {question}", FILES)

@@ -1,0 +1,1 @@
+"""What the site adds to its pages. `brrlib.teaching._sphinx` connects these to the build."""
