@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from html import escape
 from itertools import combinations
+from numbers import Real
 from typing import Any
 
 from brrlib.teaching._html import publish
@@ -75,9 +76,10 @@ def _choices(choices: Mapping[str, Any], slips: Mapping[Any, str]) -> tuple[str,
 
 
 def _number(answer: float, slips: Mapping[Any, str], decimals: int) -> tuple[str, str]:
-    values = [float(value) for value in (answer, *slips)]
-    if not all(map(math.isfinite, values)):
-        raise ValueError(f"The answer and its slips must be finite numbers, not {values}.")
+    given = [answer, *slips]
+    if not all(isinstance(value, Real) and math.isfinite(value) for value in given):
+        raise ValueError(f"The answer and its slips must be finite numbers, not {given}.")
+    values = [float(value) for value in given]
     windows = [_window(value, decimals) for value in values]
     for (a, one), (b, other) in combinations(zip(values, windows, strict=True), 2):
         if one[0] <= other[1] and other[0] <= one[1]:

@@ -42,6 +42,21 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return [dict(zip(frame.columns, row, strict=True)) for row in rows(frame)]
 
 
+def still_specs(figure: dict[str, Any]) -> list[dict[str, Any]]:
+    """A stored figure's panels as its controls start, sized to share the width of a page."""
+    position = 0
+    for texts, first in zip(figure.get("texts", []), figure.get("first", []), strict=True):
+        position = position * len(texts) + first
+    frame = figure["frames"][position] if "frames" in figure else []
+    data = {FRAME: [dict(zip(figure["columns"], row, strict=True)) for row in frame]}
+    return [
+        panel
+        | {"width": 600 if len(figure["panels"]) == 1 else 280}
+        | {"datasets": panel.get("datasets", {}) | data}
+        for panel in figure["panels"]
+    ]
+
+
 def script_json(value: Any) -> str:
     """JSON that cannot close the script element that holds it."""
     return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -18,7 +18,7 @@ from brrlib.teaching._html import STATIC
 from brrlib.teaching._notebooks import write_notebook
 from brrlib.teaching._prose import SITE_VARIABLE
 from brrlib.teaching.scenes import _stage
-from brrlib.teaching.site import reading
+from brrlib.teaching.site import fallbacks, links, reading, running
 
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 
@@ -27,8 +27,12 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point; ``_config.yml`` names this module as an extension."""
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _tell_kernels)
+    app.connect("env-before-read-docs", running.run_pages)
+    app.connect("doctree-resolved", links.add_chapter_contents, priority=790)
     app.connect("doctree-resolved", reading.add_reading_time, priority=800)
     app.connect("doctree-resolved", reading.fold_optional_sections, priority=810)
+    app.connect("html-page-context", fallbacks.add_fallbacks)
+    app.connect("html-page-context", links.forward_old_anchors)
     app.connect("html-page-context", _page_assets, priority=900)
     app.connect("html-page-context", _page_buttons, priority=500)
     app.connect("build-finished", _write_files)
@@ -41,7 +45,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
 def build(folder: Path, output: Path) -> bool:
     """Run every chapter and write the pages. False if there was any error or warning.
 
-    Chapters run one at a time: sphinx-proof fails in a parallel build, although it offers one.
+    Sphinx itself runs serially: sphinx-proof fails in a parallel build, although it offers one.
     """
     status = build_sphinx(
         folder,

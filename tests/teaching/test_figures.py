@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brrlib.teaching import Slider, _live, _static, explore, quoted, show
+from brrlib.teaching import Buttons, Slider, _live, _static, explore, quoted, show
+from brrlib.teaching._specs import still_specs
 
 
 def compute(k, shape):
@@ -18,7 +19,7 @@ def compute(k, shape):
 def declare(**options):
     sliders = {
         "k": Slider("k", [0, 0.5, 0.99], start=0.5),
-        "shape": Slider("<i>", ["a", "</script>"]),
+        "shape": Buttons("<i>", ["a", "</script>"]),
     }
     options = {"caption": "<b>", "alt": '"quoted"', **options}
     explore(compute, lambda base: base.mark_point().encode(x="x:Q"), sliders, **options)
@@ -57,6 +58,19 @@ def test_a_live_slider_recomputes_the_chart(shown):
     k.index, shape.index = 2, 1
     assert drawn() == {"x": 0.99, "shape": "</script>"}
     assert line.value == "&lt;/script&gt;"
+
+
+def test_a_still_is_drawn_where_the_controls_start(shown, on_site):
+    declare()
+    stored = json.loads(re.search(r'json">(.*?)</script>', shown[0]["text/html"])[1])
+    (still,) = still_specs(stored)
+    assert still["datasets"]["frame"][0] == {"x": 0.5, "shape": "a"}
+
+
+def test_a_slider_may_still_run_over_text(shown, on_site):
+    sliders = {"k": Slider("k", [0, 1]), "shape": Slider("s", ["a", "b"], start="b")}
+    explore(compute, lambda base: base.mark_point(), sliders, caption="", alt="")
+    assert shown[0]["text/html"].count('type="range"') == 2
 
 
 def test_a_start_is_matched_through_rounding_error(shown):

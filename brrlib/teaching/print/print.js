@@ -22,20 +22,27 @@ window.brrPrint = (function () {
   async function capture(width) {
     const article = document.querySelector("article.bd-article");
     article.style.cssText = `width: ${width}px; padding: 0`;
-    all(".tag_hide-input > details, .toctree-wrapper, .headerlink, .copybtn", article).forEach((e) => e.remove());
+    all(".tag_hide-input > details, noscript, .brr-pages, .brr-moved, .brr-stage, .toctree-wrapper, .headerlink, .copybtn", article).forEach((e) => e.remove());
     all("details", article).forEach((details) => (details.open = true));
     all(".toggle-hidden", article).forEach((e) => e.classList.remove("toggle-hidden"));
+    all('[class*="brr-held-"]', article).forEach((e) => (e.className = e.className.replace(/brr-held-\w*/g, "")));
     await window.MathJax?.startup?.promise;
     do await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 50)));
     while (article.querySelector('.brr-figure:not([aria-busy="false"])'));
 
     all(".brr-sliders", article).forEach((sliders) => {
-      const settings = all("label", sliders).map((l) => `${l.firstChild.textContent}: ${l.lastChild.textContent}`);
-      sliders.replaceWith(element("p", "brr-settings", `Sliders at ${settings.join("; ")}`));
+      const settings = all(".brr-control", sliders).map(
+        (control) => `${control.firstChild.textContent}: ${control.querySelector('b, [aria-pressed="true"]').textContent}`,
+      );
+      sliders.replaceWith(element("p", "brr-settings", `Shown at ${settings.join("; ")}`));
     });
     all("script, summary, .toggle-button, mjx-assistive-mml", article).forEach((e) => e.remove());
 
-    all("details", article).forEach((details) => details.replaceWith(...details.childNodes));
+    all("details", article).forEach((details) => {
+      const box = element("div", details.matches(".brr-answer") ? "brr-answer" : "");
+      box.append(...details.childNodes);
+      details.replaceWith(box);
+    });
 
     // Every id gains its page's name, so that links and SVG references stay apart in one document.
     const name = pageName(location.href);
@@ -47,10 +54,17 @@ window.brrPrint = (function () {
     });
     all("[id]", article).forEach((e) => (e.id = `${name}--${e.id}`));
     const html = article.innerHTML.replace(/(url\(#|xlink:href="#)/g, `$1${name}--`);
-    return { name, html, mathStyle: document.getElementById("MJX-SVG-styles")?.textContent ?? "" };
+    const sheets = all("link[rel=stylesheet]").map((link) => link.href);
+    return { name, html, sheets, mathStyle: document.getElementById("MJX-SVG-styles")?.textContent ?? "" };
   }
 
-  function assemble(chapters, width) {
+  async function assemble(chapters, width) {
+    // Each page loads only the style sheets that it needs, and this document needs them all.
+    const loaded = all("link[rel=stylesheet]").map((link) => link.href);
+    for (const href of new Set(chapters.flatMap((chapter) => chapter.sheets))) {
+      if (loaded.includes(href)) continue;
+      await new Promise((onload) => document.head.append(Object.assign(element("link", ""), { rel: "stylesheet", href, onload })));
+    }
     const front = element("div", "brr-front");
     front.append(element("p", "brr-title", chapters[0].title), element("p", "brr-contents", "Contents"));
     const article = element("article", "bd-article");

@@ -31,7 +31,8 @@ def stage(name: str, data: dict[str, Any], caption: str, alt: str) -> None:
     still = run(name, data, "brr.still(scene, data)") if building_site() else escape(alt)
     html = (
         f'<figure class="brr-scene" data-scene="{name}">'
-        f'<div class="brr-still" role="img" aria-label="{escape(alt)}"><div inert>{still}</div></div>'
+        f'<div class="brr-still" role="img" aria-label="{escape(alt)}">'
+        f"<div inert>{still}</div></div>"
         f'<script type="application/json">{script_json(data)}</script>'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
     )

@@ -1,8 +1,9 @@
-// Opens what is folded when a link points into it, and when the page is printed.
+// Follows a link to a part that has moved or is folded, and unfolds the page for printing.
 (function () {
   "use strict";
   function followLink() {
     const target = document.getElementById(location.hash.slice(1));
+    if (target?.matches(".brr-moved")) return location.replace(target.querySelector("a").href);
     const fold = target?.closest(".brr-fold") ?? target?.querySelector(":scope > .brr-fold");
     if (fold) fold.open = true;
   }

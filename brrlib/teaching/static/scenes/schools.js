@@ -40,44 +40,45 @@
   function chart(state, data, { full, now, mine, balanced, every }, width) {
     const reach = 1.06 * Math.max(...every.dots.map((dot) => Math.abs(dot - full)));
     const domain = [full - reach, full + reach];
-    const x = scale(domain, [8, width - 8]);
+    const x = scale(domain, [16, width - 16]);
     const big = width < 500 ? 4.5 : 5.5;
 
     function lane({ dots, spread }, name, floor, radius, colour) {
       const levels = pile(dots.map(x), 2 * radius);
       const step = Math.min(2 * radius, 30 / Math.max(1, ...levels));
       return html`<g fill="var(--${colour})" opacity="${Number(dots.length > 0)}">
-        <text x="0" y="${floor - 38}">${name}</text>
-        <text x="${width}" y="${floor - 38}" text-anchor="end" font-weight="bold">spread ${format(spread, 1)}</text>
+        <text x="0" y="${floor + 14}">${name}</text>
+        <text x="${width}" y="${floor + 14}" text-anchor="end" font-weight="bold">spread ${format(spread, 1)}</text>
+        <path class="rule" d="M0 ${floor}H${width}" opacity="0.4"/>
         <rect class="spread" x="${x(full - spread)}" y="${floor + 2}" width="${x(full + spread) - x(full - spread)}" height="6"/>
         <g>${dots.map((dot, n) =>
           html`<circle class="drop" cx="${x(dot)}" cy="${floor - radius - step * levels[n]}" r="${radius}"/>`)}</g></g>`;
     }
 
     const compared = state.balanced > 0;
-    const floor = compared ? 208 : 84;
+    const floor = compared ? 200 : 88;
     return picture(width, floor + 42, "Each half-sample's estimate as a dot on a number line", html`
       <text x="${x(full)}" y="11" text-anchor="middle">Full sample: ${format(full)}</text>
       <path class="ink" d="M${x(full)} 16V${floor}"/>
       <circle class="ink pending" cx="${x(now)}" cy="28" r="${big}" opacity="${Number(state.signs.includes(0))}"/>
-      ${lane(mine, `Your ${mine.dots.length}`, 72, big, "blue")}
-      <g>${compared ? html`${lane(balanced, `Balanced ${balanced.dots.length}`, 134, big, "orange")}
-        ${lane(every, `All ${every.dots.length}`, 196, width < 500 ? 2 : 3, "grey")}
-        ${[-1, 1].map((side) => html`<path class="ink dashed" d="M${x(full + side * every.spread)} 44V${floor}"/>`)}` : null}</g>
+      ${lane(mine, `Your ${mine.dots.length}`, 66, big, "blue")}
+      <g>${compared ? html`${lane(balanced, `Balanced ${balanced.dots.length}`, 122, big, "orange")}
+        ${lane(every, `All ${every.dots.length}`, 178, width < 500 ? 2 : 3, "grey")}
+        ${[-1, 1].map((side) => html`<path class="ink dashed" d="M${x(full + side * every.spread)} 36V${floor}"/>`)}` : null}</g>
       ${axis(x, domain, floor, "Estimated number of pupils who walk to school")}`);
   }
 
   function story(state, data, { full, now, mine, balanced, every }) {
     const left = state.signs.filter((sign) => !sign).length;
     if (left === data.counts.length) return `With all ${2 * left} schools, the estimate is ${format(full)} walkers.`;
-    if (left) return `That school now counts double, and its partner not at all. The estimate moves to ${format(now)}. ${left} to go.`;
+    if (left) return `That school now counts double, and its partner not at all. The estimate moves to ${format(now)}. Pairs left: ${left}.`;
     if (state.last === "mine") {
       return `This half-sample gives ${format(now)}, which is ${format(Math.abs(now - full))} from the full sample. ` +
         (mine.dots.length > 1 ? `Your dots' spread, their typical distance from it, is ${format(mine.spread, 1)}.` : "Now add more.");
     }
     if (state.playing) return `Balanced half-sample ${state.balanced} of ${data.signs.length} gives ${format(now)}.`;
     return `These ${data.signs.length} half-samples have a spread of ${format(balanced.spread, 1)}, exactly that of all ` +
-      `${every.dots.length} possible ones. It is the standard error of the estimate, ${format(full)}.`;
+      `${every.dots.length} possible ones. That spread is the survey's standard error.`;
   }
 
   brr.scene("schools", {
@@ -106,7 +107,7 @@
       const figures = numbers(state, data);
       const pairs = data.counts.map((_, h) =>
         html`<div class="pair"><small>Pair ${h + 1}</small>${[0, 1].map((i) => school(data, state.signs, h, i))}</div>`);
-      return html`<p class="prompt"><b>Click one school of each pair to keep it.</b></p>
+      return html`<p class="prompt"><b>Click one school of each pair.</b></p>
         <div class="pairs">${pairs}</div>
         ${chart(state, data, figures, width)}
         <div class="controls">${button("Add 5 at random", "random")}
