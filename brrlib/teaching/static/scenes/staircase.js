@@ -1,0 +1,113 @@
+// The median's staircase: pick a replicate, move Fay's k, and compare the mean with the median.
+(function () {
+  "use strict";
+  const { html, range, sum, mean, scale, format, signed, axis, picture, button, slider, readout } = brr;
+  const KS = range(20).map((i) => i / 20);
+  const FINE = range(191).map((i) => i / 200); // the same span, for drawing curves
+  const STATISTICS = ["mean", "median"];
+  const COLOURS = { mean: "var(--blue)", median: "var(--red)" };
+  const name = (person) => "ABC"[person >> 1] + (1 + (person % 2));
+  const decimals = ({ values }) => Math.max(0, 2 - Math.floor(Math.log10(Math.max(...values) - Math.min(...values))));
+
+  // The people in order of value, each with the share of the weight below and above their block.
+  function stack(values, weights) {
+    const total = sum(weights);
+    let top = 0;
+    const blocks = range(values.length)
+      .sort((a, b) => values[a] - values[b] || a - b)
+      .map((person) => ({ person, value: values[person], bottom: top, top: (top += weights[person] / total) }));
+    const middle = blocks.find((block) => block.top >= 0.5 - 1e-12);
+    return { blocks, middle, median: middle.value, mean: sum(values.map((value, i) => value * weights[i])) / total };
+  }
+
+  function fay({ values, weights, signs }, k) {
+    const full = stack(values, weights);
+    const replicates = signs.map((row) =>
+      stack(values, weights.map((weight, i) => weight * (1 + (1 - k) * row[i >> 1] * (i % 2 ? -1 : 1)))));
+    const summary = (statistic) => {
+      const deviations = replicates.map((replicate) => replicate[statistic] - full[statistic]);
+      const spread = Math.sqrt(mean(deviations.map((deviation) => deviation ** 2)));
+      return { estimate: full[statistic], deviations, spread, se: spread / (1 - k) };
+    };
+    return { k, full, replicates, mean: summary("mean"), median: summary("median") };
+  }
+
+  const numbers = (state, data) => fay(data, KS[state.k]);
+
+  function stairs(state, data, { full, replicates }, width, height) {
+    const now = replicates[state.replicate];
+    const [low, high] = [Math.min(...data.values), Math.max(...data.values)];
+    const domain = [low - 0.08 * (high - low), high + 0.08 * (high - low)];
+    const floor = height - 40;
+    const [x, y] = [scale(domain, [36, width - 4]), scale([0, 1], [floor - 12, 32])];
+    const outline = ({ blocks }) =>
+      html`M${x(domain[0])} ${y(0)}${blocks.map((block) => html`H${x(block.value)}V${y(block.top)}`)}H${x(domain[1])}`;
+    const block = (one) => html`<rect class="${one === now.middle ? "middle" : "block"}" x="${x(one.value) - 11}" width="22"
+        y="${y(one.top)}" height="${y(one.bottom) - y(one.top)}"/>
+      <text x="${x(one.value)}" y="${y(one.bottom) - y(one.top) < 13 ? y(one.top) - 3 : y((one.top + one.bottom) / 2) + 4}"
+        text-anchor="middle" font-size="12">${name(one.person)}</text>`;
+    return picture(width, height, `The staircase of replicate ${state.replicate + 1}. ${name(now.middle.person)} reaches the halfway line.`, html`
+      <text y="12"><tspan font-weight="600">Weights, stacked up</tspan> (dotted: full sample)</text>
+      ${[0, 0.5, 1].map((share) => html`<text x="32" y="${y(share) + 4}" text-anchor="end" font-size="12">${100 * share}%</text>`)}
+      <path class="rule dotted" d="${outline(full)}"/><path class="rule" d="${outline(now)}"/>
+      <path class="ink dashed" d="M36 ${y(0.5)}H${width - 4}"/><text x="40" y="${y(0.5) - 5}" font-size="12">halfway</text>
+      <path class="curve" stroke="${COLOURS.median}" d="M${x(now.median)} ${y(now.middle.bottom)}V${floor}"/>
+      ${now.blocks.map(block)}
+      <path fill="${COLOURS.mean}" d="M${x(now.mean)} ${floor}l-6 -11h12z"/>
+      <g text-anchor="end"><text x="${width - 4}" y="${floor - 34}"><tspan fill="${COLOURS.median}">┃</tspan> median ${format(now.median, decimals(data))}</text>
+      <text x="${width - 4}" y="${floor - 17}"><tspan fill="${COLOURS.mean}">▼</tspan> mean ${format(now.mean, decimals(data))}</text></g>
+      ${axis(x, domain, floor, data.label)}`);
+  }
+
+  // A row of two small charts against k, the mean's and the median's, on one scale.
+  function row(title, read, write, figures, curves, width, height) {
+    const all = [0, ...curves.flatMap((curve) => STATISTICS.map((statistic) => read(curve[statistic])))];
+    const y = scale([Math.min(...all), Math.max(...all)], [height - 28, 40]);
+    const chart = (statistic, i) => {
+      const left = (i * width) / 2 + 14;
+      const x = scale([0, 1], [left, left + width / 2 - 24]);
+      const value = read(figures[statistic]);
+      return html`<text x="${left}" y="30">${i ? "Median" : "Mean"}: <tspan font-weight="600">${write(value)}</tspan></text>
+        <path class="rule" d="M${x(0)} ${y(0)}H${x(1)}"/><text x="${left - 6}" y="${y(0) + 4}" text-anchor="end" font-size="12">0</text>
+        <path class="curve" stroke="${COLOURS[statistic]}"
+          d="M${curves.map((curve) => html`${x(curve.k)} ${y(read(curve[statistic]))} `)}"/>
+        <circle cx="${x(figures.k)}" cy="${y(value)}" r="5" fill="${COLOURS[statistic]}" stroke="currentColor"/>
+        <g font-size="12"><text x="${x(0)}" y="${height - 11}">k = 0</text><text x="${x(1)}" y="${height - 11}" text-anchor="end">k = 1</text></g>`;
+    };
+    return picture(width, height, `${title}, against k`, html`<text y="12" font-weight="600">${title}</text>${STATISTICS.map(chart)}`);
+  }
+
+  function story(figures, places) {
+    const { k, median } = figures;
+    const jumps = median.deviations.filter((deviation) => deviation !== 0).length;
+    const division = ({ spread, se }) => `${format(spread, places + 1)} ÷ ${format(1 - k, 2)} = ${format(se, places)}`;
+    return `The median jumps in ${jumps || "none"} of the 4 replicates. Spread ÷ (1 − k) is ` +
+      `${division(figures.mean)} for the mean, and ${division(median)} for the median.`;
+  }
+
+  brr.scene("staircase", {
+    numbers,
+    start: () => ({ replicate: 0, k: 0 }),
+    actions: {
+      replicate: (state, data, index) => (state.replicate = index),
+      k: (state, data, index) => (state.k = index),
+    },
+    still: () => [["k", 16]],
+    view(state, data, width) {
+      const figures = numbers(state, data);
+      const curves = FINE.map((k) => fay(data, k));
+      const places = decimals(data);
+      const narrow = width < 600;
+      const [panel, tall] = narrow ? [width, 108] : [(width - 20) / 2, 140];
+      const chosen = `Replicate ${state.replicate + 1} minus the full sample`;
+      return html`<div class="controls"><span>Replicate</span>
+          ${range(4).map((r) => button(r + 1, "replicate", { value: r, pressed: r === state.replicate }))}
+          ${slider("Fay's k", "k", KS.map(String), state.k)}</div>
+        <div class="panels"><div>${stairs(state, data, figures, panel, narrow ? 215 : 280)}</div><div>
+          ${row(chosen, (one) => one.deviations[state.replicate], (value) => signed(value, places), figures, curves, panel, tall)}
+          ${row("Standard error, from all 4 replicates", (one) => one.se, (value) => format(value, places), figures, curves, panel, tall)}
+        </div></div>
+        ${readout(story(figures, places))}`;
+    },
+  });
+})();
