@@ -1,0 +1,40 @@
+"""Casady's worked example, one replicate at a time."""
+
+from numpy.typing import ArrayLike
+
+from brrlib.papers.casady import FIRST_STAGE_SIGNS, SECOND_STAGE_SIGNS
+from brrlib.teaching.scenes._stage import numbers, stage
+
+
+def two_stages(x: ArrayLike, y: ArrayLike, *, f1: float, f2: float, caption: str) -> None:
+    """Let the reader step through Casady's two sets of replicates for the ratio Σy / Σx.
+
+    Parameters
+    ----------
+    x, y
+        The values of twelve people of equal weight, sorted by stratum and then by PSU. There are
+        three strata, with two PSUs in each and two people in each PSU. Every x is above zero.
+    f1, f2
+        The shares that were sampled: of a stratum's PSUs, and of a PSU's people.
+    caption
+        Plain text, shown below.
+    """
+    xs, ys = numbers("x", x, (12,)), numbers("y", y, (12,))
+    fractions = numbers("f1 and f2", [f1, f2], (2,))
+    if (xs <= 0).any():
+        raise ValueError("Every x must be above zero, so that every replicate has a ratio.")
+    if ((fractions < 0) | (fractions > 1)).any():
+        raise ValueError(f"f1 and f2 must be from 0 to 1, not {f1} and {f2}.")
+    data = {
+        "x": xs.tolist(),
+        "y": ys.tolist(),
+        "fractions": fractions.tolist(),
+        "signs": [FIRST_STAGE_SIGNS.tolist(), SECOND_STAGE_SIGNS.tolist()],
+    }
+    alt = (
+        "Twelve people, in six PSUs, in three strata. Four replicates each double one PSU of every "
+        "stratum. Then each PSU becomes a stratum, and eight replicates each double one of its two "
+        "people. The estimates fall as two rows of dots, whose mean squared deviations give the "
+        "between and within components."
+    )
+    stage("two_stages", data, caption, alt)
