@@ -1,0 +1,76 @@
+"""Slud and Thibaudeau's Cases A and B, in a town of two districts."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brrlib.papers.slud import limits
+from brrlib.teaching.scenes._stage import numbers, stage
+
+# Of every four owners (first row) and four renters, those who work shifts in each district.
+_SAME_MIX = [[1, 1], [3, 3]]
+_DRIFTING = [[0, 2], [2, 4]]
+_TOWNS = {
+    "both": (_SAME_MIX, 0),
+    "A only": (_DRIFTING, 0),
+    "B only": (_SAME_MIX, 0.05),
+    "neither": (_DRIFTING, 0.05),
+}
+
+
+def town(
+    *,
+    response_rates: ArrayLike,
+    means: ArrayLike,
+    sigma2: float,
+    n: float,
+    start: Literal["both", "A only", "B only", "neither"] = "both",
+    caption: str,
+) -> None:
+    """Let the reader move people between half-districts, and watch BRR's excess appear.
+
+    Each half of two districts starts with 4,000 owners and 4,000 renters. In the towns with
+    Case B, 25% of owners and 75% of renters work shifts. In the others, those shares are 25 points
+    lower in district 1 and 25 points higher in district 2. The imbalance ω is the share of each
+    second half that moves to the first; it is 0.05 in the towns without Case A.
+
+    Parameters
+    ----------
+    response_rates
+        The chance of responding, for shift workers and for day workers.
+    means
+        The mean number of trips in each of the two districts.
+    sigma2
+        The variance of a person's trips within a district.
+    n
+        The sample size.
+    start
+        The town that is shown first, named for the cases that hold in it.
+    caption
+        Plain text, shown below.
+    """
+    if start not in list(_TOWNS):
+        raise ValueError(f"start must be one of {list(_TOWNS)}, not {start!r}.")
+    setting = {
+        "response_rates": numbers("response_rates", response_rates, (2,)).tolist(),
+        "means": numbers("means", means, (2,)).tolist(),
+        "sigma2": numbers("sigma2", [sigma2], (1,)).item(),
+        "n": numbers("n", [n], (1,)).item(),
+    }
+    limits(_marks(_SAME_MIX) / 32, **setting)  # refuses a setting that the formulas cannot take
+    towns = [
+        {"name": name, "marks": _marks(shifts).ravel().tolist(), "omega": omega}
+        for name, (shifts, omega) in _TOWNS.items()
+    ]
+    alt = (
+        "Two districts, each with its halves drawn back to back as rows of people. Lamps show "
+        "whether Cases A and B hold. Bars compare the true variance with BRR's average, which is "
+        "longer when the halves are uneven, and with the SL formula. A last bar shows the bias."
+    )
+    stage("town", {**setting, "towns": towns, "start": list(_TOWNS).index(start)}, caption, alt)
+
+
+def _marks(shifts: list[list[int]]) -> np.ndarray:
+    """Thousands of people, with the axes of ν: true cell, working cell, district and half."""
+    return np.stack([[shifts, 4 - np.array(shifts)]] * 2, axis=-1)
