@@ -40,6 +40,8 @@
     const domain = [low - 0.08 * (high - low), high + 0.08 * (high - low)];
     const floor = height - 40;
     const [x, y] = [scale(domain, [36, width - 4]), scale([0, 1], [floor - 12, 32])];
+    // The key takes a corner that the staircase and the median's line leave empty.
+    const key = x(now.median) > width - 100 ? { x: 44, y: 46 } : { x: width - 94, y: floor - 34 };
     const outline = ({ blocks }) =>
       html`M${x(domain[0])} ${y(0)}${blocks.map((block) => html`H${x(block.value)}V${y(block.top)}`)}H${x(domain[1])}`;
     const block = (one) => html`<rect class="${one === now.middle ? "middle" : "block"}" x="${x(one.value) - 11}" width="22"
@@ -48,14 +50,14 @@
         text-anchor="middle" font-size="12">${name(one.person)}</text>`;
     return picture(width, height, `The staircase of replicate ${state.replicate + 1}. ${name(now.middle.person)} reaches the halfway line.`, html`
       <text y="12"><tspan font-weight="600">Weights, stacked up</tspan> (dotted: full sample)</text>
-      ${[0, 0.5, 1].map((share) => html`<text x="32" y="${y(share) + 4}" text-anchor="end" font-size="12">${100 * share}%</text>`)}
+      ${[0, 0.5, 1].map((share) => html`<text x="34" y="${y(share) + 4}" text-anchor="end" font-size="12">${100 * share}%</text>`)}
       <path class="rule dotted" d="${outline(full)}"/><path class="rule" d="${outline(now)}"/>
       <path class="ink dashed" d="M36 ${y(0.5)}H${width - 4}"/><text x="40" y="${y(0.5) - 5}" font-size="12">halfway</text>
       <path class="curve" stroke="${COLOURS.median}" d="M${x(now.median)} ${y(now.middle.bottom)}V${floor}"/>
       ${now.blocks.map(block)}
       <path fill="${COLOURS.mean}" d="M${x(now.mean)} ${floor}l-6 -11h12z"/>
-      <g text-anchor="end"><text x="${width - 4}" y="${floor - 34}"><tspan fill="${COLOURS.median}">┃</tspan> median ${format(now.median, decimals(data))}</text>
-      <text x="${width - 4}" y="${floor - 17}"><tspan fill="${COLOURS.mean}">▼</tspan> mean ${format(now.mean, decimals(data))}</text></g>
+      <g transform="translate(${key.x} ${key.y})"><text><tspan fill="${COLOURS.median}">┃</tspan> median ${format(now.median, decimals(data))}</text>
+      <text y="17"><tspan fill="${COLOURS.mean}">▼</tspan> mean ${format(now.mean, decimals(data))}</text></g>
       ${axis(x, domain, floor, data.label)}`);
   }
 
@@ -81,7 +83,7 @@
     const { k, median } = figures;
     const jumps = median.deviations.filter((deviation) => deviation !== 0).length;
     const division = ({ spread, se }) => `${format(spread, places + 1)} ÷ ${format(1 - k, 2)} = ${format(se, places)}`;
-    return `The median jumps in ${jumps || "none"} of the 4 replicates. Spread ÷ (1 − k) is ` +
+    return `The median jumps in ${jumps || "none"} of the 4 replicates. The standard error is spread ÷ (1 − k): ` +
       `${division(figures.mean)} for the mean, and ${division(median)} for the median.`;
   }
 
