@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from brrlib.papers.comparison.scoreboard import reproduce, summary
+from brrlib.papers._chunks import SHOW_PROGRESS
+from brrlib.papers.comparison.scoreboard import details, reproduce, summary
 from brrlib.teaching import _book
 from brrlib.teaching._chromium import chromium_path
 from brrlib.teaching._extras import require
@@ -36,6 +37,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="write a row for each figure to a new FILE, or with no FILE to standard output",
     )
+    reproduce.add_argument(
+        "--details", action="store_true", help="after the summary, list each figure that differs"
+    )
     reproduce.add_argument("--seed", type=int, default=1, help="seed of the simulations")
     reproduce.set_defaults(run=_reproduce)
 
@@ -54,13 +58,21 @@ def _reproduce(args: argparse.Namespace) -> int:
         raise ValueError(f"{target} already exists. Remove it, or choose another name.")
     if target and not target.parent.is_dir():
         raise ValueError(f"There is no folder {target.parent} to write into.")
-    board = reproduce(seed=args.seed)
+    if args.details and args.csv == "-":
+        raise ValueError("--csv with no FILE prints only the rows. Name a FILE, or drop --details.")
+    before = SHOW_PROGRESS.set(sys.stdout.isatty() and sys.stderr.isatty())
+    try:
+        board = reproduce(seed=args.seed)
+    finally:
+        SHOW_PROGRESS.reset(before)
     if args.csv == "-":
         sys.stdout.buffer.write(board.to_csv(index=False).encode("utf-8"))
         return 0
     if target:
         board.to_csv(target, index=False, encoding="utf-8-sig")  # the mark tells Excel
     print(summary(board))
+    if args.details:
+        print(f"\n{details(board)}")
     return 0
 
 

@@ -1,9 +1,13 @@
 import io
+import sys
+from functools import partial
 
 import pandas as pd
 import pytest
+from tqdm import tqdm
 
 from brrlib import cli
+from brrlib.papers import _chunks
 from brrlib.papers.comparison import rule
 from brrlib.teaching import _extras
 
@@ -22,6 +26,8 @@ def board(monkeypatch):
             high=1.0,
             verdict=rule.EXACT,
             note="√2.5, ω",
+            cause="",
+            caveat="",
         )
     )
     monkeypatch.setattr(cli, "reproduce", lambda seed: frame)
@@ -43,6 +49,34 @@ def test_reproduce_writes_a_csv_and_never_replaces_one(board, tmp_path, capsys):
 def test_reproduce_sends_a_bare_csv_to_standard_output(board, capsys):
     assert cli.main(["reproduce", "--csv"]) == 0
     assert list(pd.read_csv(io.StringIO(capsys.readouterr().out))) == list(board)
+
+
+def test_reproduce_lists_the_figures_that_differ_only_on_request(board, capsys):
+    board["verdict"] = rule.DIFFERS
+    for flags, listed in [([], 0), (["--details"], 2)]:
+        assert cli.main(["reproduce", *flags]) == 0
+        assert capsys.readouterr().out.count(", ours ") == listed
+    assert cli.main(["reproduce", "--details", "--csv"]) == 2
+    assert "Name a FILE" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("terminals", [[], ["stdout"], ["stderr"], ["stdout", "stderr"]])
+def test_reproduce_shows_progress_only_at_a_terminal(board, monkeypatch, capsys, terminals):
+    def slow(seed):
+        list(_chunks.chunks(2, 1, seed, label="working"))
+        return board
+
+    def at_once(disable=False, **options):
+        return tqdm(**options | {"delay": 0}, disable=disable)
+
+    monkeypatch.setattr(cli, "reproduce", slow)
+    monkeypatch.setattr(_chunks, "tqdm", at_once)
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(getattr(sys, name), "isatty", partial(bool, name in terminals))
+    assert cli.main(["reproduce"]) == 0
+    assert ("working" in capsys.readouterr().err) == (len(terminals) == 2)
+    slow(1)  # the library keeps its bar afterwards, for notebooks
+    assert "working" in capsys.readouterr().err
 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch, tmp_path, capsys):

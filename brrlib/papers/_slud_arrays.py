@@ -1,6 +1,6 @@
 """The populations of Slud and Thibaudeau's numerical study, their §4."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -71,10 +71,8 @@ def population(
         raise ValueError(f"q must be a whole number of at least 1, not {q!r}.")
     if not (0 <= power <= 1 and np.isfinite(tilt)):
         raise ValueError(f"power must be in [0, 1] and tilt finite, not {power!r} and {tilt!r}.")
-    cells = _confusion(decay_for(missp, power), power)
-    psus = softmax(tilt * np.outer(CELLS, np.arange(1, 6)), axis=1)
     lean = omega * np.random.default_rng(seed).uniform(-1, 1, (10, 10, 5, 1))
-    nu = cells[:, :, None, None] * psus[:, None, :, None] * (1 + lean * [1, -1]) / 2
+    nu = _unsplit(float(missp), float(power), float(tilt)) * (1 + lean * [1, -1]) / 2
     return {
         "nu": np.tile(nu, (1, 1, q, 1)) / q,
         "response_rates": RATES.copy(),
@@ -82,6 +80,14 @@ def population(
         "sigma2": 0.2,
         "n": 4000,
     }
+
+
+@lru_cache(maxsize=128)
+def _unsplit(missp: float, power: float, tilt: float) -> Array:
+    """The shares of the population, before each of the five PSUs is split."""
+    cells = _confusion(decay_for(missp, power), power)
+    psus = softmax(tilt * np.outer(CELLS, np.arange(1, 6)), axis=1)
+    return cells[:, :, None, None] * psus[:, None, :, None]
 
 
 @cache

@@ -44,12 +44,14 @@ class Sums:
     """All that the estimators need to know of each sample."""
 
     totals: np.ndarray  # variable, sample
-    shifts: tuple[np.ndarray, np.ndarray]  # by stage: variable, replicate, sample
+    replicates: tuple[np.ndarray, np.ndarray]  # totals, by stage: variable, replicate, sample
     products: np.ndarray  # variable, variable, (PSUs, one split, every split), sample
 
     @classmethod
-    def of(cls, population: np.ndarray, positions: np.ndarray) -> "Sums":
-        """Summarise the samples at these positions."""
+    def of(
+        cls, population: np.ndarray, positions: np.ndarray, second_signs: np.ndarray | None = None
+    ) -> "Sums":
+        """Summarise the samples at these positions. The signs are balanced unless given."""
         size, count = len(population), positions.shape[-1]
         weighted = population.reshape(size, -1) / (F1 * F2)
         sample = weighted.take(positions, axis=1).reshape(size, 4, -1)
@@ -60,15 +62,19 @@ class Sums:
         # textbook's within-PSU term is the average of that sum over all three splits.
         one_split = _products(within)
         every_split = (one_split + _products(splits[:, 2]) + _products(splits[:, 3])) / 3
+        shifts = (_SECOND_SIGNS if second_signs is None else second_signs) @ within
+        if second_signs is not None:  # cross terms may survive
+            one_split = _products(shifts) / len(second_signs)
+        totals = splits[:, 0].sum(axis=1, keepdims=True)
         return cls(
-            splits[:, 0].sum(axis=1),
-            (_FIRST_SIGNS @ between, _SECOND_SIGNS @ within),
+            totals[:, 0],
+            (totals + _FIRST_SIGNS @ between, totals + shifts),
             np.stack([_products(between), one_split, every_split], axis=2),
         )
 
     def mix(self, matrix: np.ndarray) -> "Sums":
         """The sums of the same samples for the new variables ``matrix @ variables``."""
-        first, second = (mix(matrix, shift) for shift in self.shifts)
+        first, second = (mix(matrix, stage) for stage in self.replicates)
         return Sums(matrix @ self.totals, (first, second), mix_products(matrix, self.products))
 
 
@@ -79,21 +85,26 @@ def mix(matrix: np.ndarray, variables: np.ndarray) -> np.ndarray:
 
 def mix_products(matrix: np.ndarray, products: np.ndarray) -> np.ndarray:
     """Covariances of ``matrix @ variables``, from those of the variables on the first two axes."""
-    return mix(matrix, mix(matrix, products).swapaxes(0, 1))
+    pairs = (matrix[:, None, :, None] * matrix[:, None]).reshape(len(matrix) ** 2, -1)
+    mixed = pairs @ products.reshape(len(products) ** 2, -1)
+    return mixed.reshape(len(matrix), len(matrix), *products.shape[2:])
 
 
 def estimates(sums: Sums) -> np.ndarray:
     """Variance estimates for (x, y), with axes (statistic, component, estimator, sample)."""
     x, y = sums.totals
     psus, one_split, every_split = by_statistic(sums.products, x, y).swapaxes(0, 1)
-    standard = _components(psus, every_split)
+    found = np.empty((len(STATISTICS), len(COMPONENTS), len(ESTIMATORS), len(x)))
+    standard, uncorrected, corrected = found.transpose(2, 1, 0, 3)
+    _fill_components(standard, psus, every_split)
     # The textbook linearizes the ratio; BRR computes it afresh in every replicate.
-    for variances, (dx, dy) in zip((psus, one_split), sums.shifts, strict=True):
-        gaps = (y + dy) / (x + dx) - y / x
+    for variances, (x_r, y_r) in zip((psus, one_split), sums.replicates, strict=True):
+        gaps = y_r / x_r
+        gaps -= y / x
         variances[STATISTICS.index("ratio")] = np.einsum("rn,rn->n", gaps, gaps) / len(gaps)
-    blank = np.full_like(psus, np.nan)
-    uncorrected = np.stack([psus, blank, blank], axis=1)
-    return np.stack([standard, uncorrected, _components(psus, one_split)], axis=2)
+    uncorrected[0], uncorrected[1:] = psus, np.nan
+    _fill_components(corrected, psus, one_split)
+    return found
 
 
 def true_products(population: np.ndarray) -> np.ndarray:
@@ -111,14 +122,15 @@ def by_statistic(products: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarr
     """From covariances of the totals x and y to the four statistics; the ratio is linearized."""
     (xx, xy), (_, yy) = products
     ratio = y / x
-    return np.stack([xx, yy, (yy - 2 * ratio * xy + ratio**2 * xx) / x**2, xy])
+    return np.array([xx, yy, (yy - 2 * ratio * xy + ratio**2 * xx) / x**2, xy])
 
 
 def _products(differences: np.ndarray) -> np.ndarray:
     return np.einsum("ahn,bhn->abn", differences, differences)
 
 
-def _components(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    within = (1 - F2) * second
-    between = (1 - F1) * (first - within)
-    return np.stack([between + within, between, within], axis=1)
+def _fill_components(out: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    total, between, within = out
+    within[:] = (1 - F2) * second
+    between[:] = (1 - F1) * (first - within)
+    total[:] = between + within

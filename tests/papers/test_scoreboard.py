@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import brrlib as brr
+from brrlib.papers.comparison import casady, rule, slud
 from brrlib.papers.comparison.rule import CORRECTED, DIFFERS, EXACT, FITTED, VERDICTS
-from brrlib.papers.comparison.scoreboard import summary, tally
+from brrlib.papers.comparison.scoreboard import details, summary, tally
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +16,7 @@ def board():
 
 def test_there_is_one_complete_row_for_each_printed_figure(board):
     columns = ["paper", "table", "cell", "printed", "computed", "low", "high", "verdict", "note"]
-    assert board.columns.tolist() == columns
+    assert board.columns.tolist() == [*columns, "cause", "caveat"]
     assert board.paper.value_counts().to_dict() == {"judkins": 84, "casady": 211, "slud": 116}
     assert not board.duplicated(["paper", "table", "cell"]).any()
     assert np.isfinite(board[["printed", "computed", "low", "high"]]).all(axis=None)
@@ -43,12 +44,38 @@ def test_figures_differ_only_where_the_page_of_discrepancies_says(board):
     assert set(slud[~columns]) <= {"array 2, q=16, ω=0: E(V_BRR)"}
 
 
-def test_the_summary_counts_every_row_and_lists_each_that_differs(board):
-    text = summary(board)
-    assert text.startswith("411 printed figures")
+def test_only_figures_that_differ_have_causes_and_few_have_none(board):
+    differing = board[board.verdict == DIFFERS]
+    assert (board.cause.drop(differing.index) == "").all()
+    assert (differing.cause == "").sum() <= 20
+    assert (differing.cause[differing.cell.str.endswith("SDcond")] == "").all()
+    assert (board.cause == slud.SLIP).equals(board.cell.str.endswith("V(Y)"))
+    assert set(board.table[board.cause.str.contains(casady.NOISE, regex=False)]) == {"Table 3"}
+
+
+def test_weak_matches_are_marked(board):
+    marked = {text: board.caveat.str.contains(text) for text in rule.CAVEATS}
+    assert marked[rule.INVERTED].equals(board.verdict == EXACT)
+    for text, count in [(rule.CHOSEN, 48), (rule.OUR_FORMULA, 15)]:
+        assert board.verdict[marked[text]].tolist() == [CORRECTED] * count
+    wide = (board.high >= 2 * board.computed) | (board.low <= board.computed / 2)
+    assert marked[rule.TOO_WIDE].equals(wide & (board.verdict != DIFFERS))
+
+
+def test_a_stability_needs_its_correction_unless_its_range_is_too_wide_to_tell(board):
+    stabilities = board[board.cell.str.contains("stability")]
+    assert (stabilities.verdict == CORRECTED).equals(stabilities.caveat != rule.TOO_WIDE)
+
+
+def test_the_summary_fits_one_screen_and_the_details_list_each_figure_that_differs(board):
+    lines = summary(board).splitlines()
+    assert lines[0].startswith("411 printed figures")
+    assert len(lines) < 24 and max(map(len, lines)) < 80
     assert tally(board)["all"].to_dict() == board.verdict.value_counts().to_dict()
-    assert text.count(", ours ") == (board.verdict == DIFFERS).sum()
-    assert "Differs in" not in summary(board[board.paper == "judkins"])
+    unexplained = ((board.verdict == DIFFERS) & (board.cause == "")).sum()
+    assert f"{unexplained:5}  no known cause" in lines
+    assert details(board).count(", ours ") == (board.verdict == DIFFERS).sum()
+    assert "Differs in" not in details(board[board.paper == "judkins"])
 
 
 @pytest.mark.parametrize("seed", [-1, 1.5, None, "1"])

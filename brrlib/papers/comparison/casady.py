@@ -2,6 +2,9 @@
 
 The populations behind the tables were not published. So each range comes from repeating the whole
 study, with a new population and 1,000 new samples from it every time.
+
+Three guesses, all made after seeing the tables, supply the causes of figures that differ. The
+book's page on Casady's tables weighs them.
 """
 
 from collections.abc import Iterable
@@ -12,7 +15,8 @@ from scipy import stats
 from brrlib.papers import _two_stage, casady
 from brrlib.papers._chunks import chunks
 from brrlib.papers._two_stage import COMPONENTS, STATISTICS
-from brrlib.papers.comparison.rule import LEVEL, Figure, Range
+from brrlib.papers.comparison.rule import INVERTED, LEVEL, Figure, Range
+from brrlib.signs import balanced_signs
 
 REPEATS = 2000
 DRAWS = 1000
@@ -27,11 +31,15 @@ COLUMNS = (
     "variance of corrected",
 )
 CORRECTION = "We multiply by √2.5 where §5.1's formula for X divides."
+UNIFORMS = "normals made from twelve uniforms"
+SHARED = "second-stage signs not orthogonal"
+NOISE = "excess noise in Population II (fitted)"
 
 
 def figures(*, seed: int = 1, repeats: int = REPEATS) -> list[Figure]:
     """Every figure that the paper prints, as we compute it."""
-    return example_figures() + table_figures(studies(repeats, seed=seed))
+    guesses = guessed_studies(max(repeats // 4, 2), seed=seed)
+    return example_figures() + table_figures(studies(repeats, seed=seed), guesses)
 
 
 def example_figures() -> list[Figure]:
@@ -41,7 +49,7 @@ def example_figures() -> list[Figure]:
     lost = "The scan has lost the selection matrix, so we identify it from the printed replicates."
     misread = "Pseudo-stratum 6 is read as units 321 and 322; the scan has 321 twice."
     cells = [
-        ("estimate", parts.value, "The ratio is the total of y over the total of x."),
+        ("estimate", parts.value, ""),
         *_numbered("first-stage replicate", first.replicates, lost),
         ("first-stage half-sample variance", first.variance, lost),
         *_numbered("second-stage replicate", second.replicates, misread),
@@ -51,7 +59,11 @@ def example_figures() -> list[Figure]:
         ("total variance", parts.total, ""),
         ("overstatement in percent", 100 * (parts.uncorrected / parts.total - 1), ""),
     ]
-    return [Figure("Example", cell, Range.exact(value), note=note) for cell, value, note in cells]
+    turned = "The ratio is the total of y over the total of x, although §4 defines it as x over y."
+    return [
+        Figure("Example", cell, Range.exact(v), note=f"{turned} {note}".strip(), caveat=INVERTED)
+        for cell, v, note in cells
+    ]
 
 
 def studies(repeats: int, *, seed: int = 1) -> np.ndarray:
@@ -71,15 +83,50 @@ def studies(repeats: int, *, seed: int = 1) -> np.ndarray:
     return results.reshape(repeats, len(TABLES), len(FORMULAS), *results.shape[2:])
 
 
-def table_figures(results: np.ndarray) -> list[Figure]:
-    """The 192 figures of Tables 2–4, from the output of :func:`studies`."""
+def guessed_studies(
+    repeats: int, *, uniforms: bool = True, shared: int = 2, sigma: float = 102.5, seed: int = 1
+) -> np.ndarray:
+    """As :func:`studies`, with the formula as meant and no axis for it, under three guesses.
+
+    With ``uniforms``, each normal number is a sum of twelve uniform ones, less 6. ``shared``
+    pairs of pseudo-strata have the same column of signs. ``sigma`` is Population II's noise.
+    The defaults of the last two were fitted to the printed tables.
+    """
+    recipes = [casady._recipe(name, "intended") for name in TABLES.values()]
+    recipes[1][1, 2] = sigma
+    signs = balanced_signs(2 * _two_stage.STRATA).astype(float)
+    signs[:, :shared] = signs[:, shared : 2 * shared]
+    results = []
+    for count, rng in chunks(repeats, 50, seed, label="Casady's study, with guesses"):
+        for ingredients in casady._ingredients(rng, count):
+            if uniforms:
+                z = rng.random((12, 6, *ingredients.shape[1:]), np.float32).sum(axis=0) - 6
+                ingredients[1:] = (z[:5] ** 2).sum(axis=0) - 5, z[5]
+            results.append(_study(ingredients, recipes, rng, signs))
+    return np.stack(results)
+
+
+def table_figures(results: np.ndarray, guesses: np.ndarray | None = None) -> list[Figure]:
+    """The 192 figures of Tables 2–4, from :func:`studies` and :func:`guessed_studies`."""
     exists = ~np.isnan(results[0, :, 0])  # ordinary BRR has no components
     printed, intended = (central(results[:, :, f][:, exists]).T for f in range(len(FORMULAS)))
+    guessed = None if guesses is None else central(guesses[:, exists]).T
     found = []
-    for (t, s, c, j), literal, meant in zip(np.argwhere(exists), printed, intended, strict=True):
-        table, cell = list(TABLES)[t], f"{STATISTICS[s]} {COMPONENTS[c]}: {COLUMNS[j]}"
-        why = _diagnosis(TABLES[table], STATISTICS[s], COMPONENTS[c], COLUMNS[j])
-        found.append(Figure(table, cell, Range(*literal), Range(*meant), CORRECTION, diagnosis=why))
+    for n, (t, s, c, j) in enumerate(np.argwhere(exists)):
+        table = list(TABLES)[t]
+        place = TABLES[table], STATISTICS[s], COMPONENTS[c], COLUMNS[j]
+        found.append(
+            Figure(
+                table,
+                "{1} {2}: {3}".format(*place),
+                Range(*printed[n]),
+                Range(*intended[n]),
+                CORRECTION,
+                diagnosis=_diagnosis(*place),
+                conjectured=None if guessed is None else Range(*guessed[n]),
+                cause=_cause(*place),
+            )
+        )
     return found
 
 
@@ -109,17 +156,30 @@ def _diagnosis(population: str, statistic: str, component: str, column: str) -> 
     return " ".join(notes)
 
 
+def _cause(population: str, statistic: str, component: str, column: str) -> str:
+    """Which of the guesses bear on a cell. Where Population II's noise enters, it swamps x."""
+    causes = [NOISE if population == "II" and statistic != "X" else UNIFORMS]
+    if column == "variance of corrected" and component != "total":
+        causes.append(SHARED)
+    return "; ".join(causes)
+
+
 def _study(
-    ingredients: np.ndarray, recipes: list[np.ndarray], rng: np.random.Generator
+    ingredients: np.ndarray,
+    recipes: list[np.ndarray],
+    rng: np.random.Generator,
+    second_signs: np.ndarray | None = None,
 ) -> np.ndarray:
     totals, true = ingredients.sum(axis=(1, 2, 3)), _two_stage.true_products(ingredients)
-    sums = _two_stage.Sums.of(ingredients, _two_stage.draw(rng, DRAWS))
+    sums = _two_stage.Sums.of(ingredients, _two_stage.draw(rng, DRAWS), second_signs)
     tables = []
     for recipe in recipes:
         values = _two_stage.by_statistic(_two_stage.mix_products(recipe, true), *recipe @ totals)
         estimates = _two_stage.estimates(sums.mix(recipe))
-        variances = estimates[:, :, ::2].var(axis=3, ddof=1)  # standard and corrected
-        tables.append(np.dstack([values, estimates.mean(axis=3), variances]))
+        means = estimates.mean(axis=3)
+        gaps = estimates[:, :, ::2] - means[:, :, ::2, None]  # standard and corrected
+        variances = np.einsum("scen,scen->sce", gaps, gaps) / (DRAWS - 1)
+        tables.append(np.concatenate([values[..., None], means, variances], axis=2))
     return np.stack(tables)
 
 

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from brrlib.papers.comparison.rule import Figure, Range
 from brrlib.papers.judkins import _measures, estimates
 
-__all__ = ["BLOCKS", "figures"]
+__all__ = ["BLOCKS", "figures", "studies"]
 
 
 class _Block(NamedTuple):
@@ -53,7 +54,7 @@ _TAIL_NOTE = (
     "Rare samples with a small denominator set the top of this range, which is rough."
     " Lying in so wide a range is weak evidence."
 )
-_ROOT_NOTE = "Follows the words of §4.1; the table's formula, as scanned, has a longer root."
+_ROOT = "We follow the words of §4.1; the table's formula, as scanned, has a longer root."
 
 
 def figures(*, seed: int = 1) -> list[Figure]:
@@ -66,7 +67,8 @@ def figures(*, seed: int = 1) -> list[Figure]:
     ]
 
 
-def _block_figures(block: _Block, pool_size: int, seed: int) -> Iterator[Figure]:
+def studies(block: _Block, pool_size: int, seed: int) -> pd.DataFrame:
+    """A row for each of 4,000 studies of the paper's size, and a column for each figure."""
     pool = estimates(
         block.statistic,
         x_scale=block.x_scale,
@@ -86,16 +88,22 @@ def _block_figures(block: _Block, pool_size: int, seed: int) -> Iterator[Figure]
         )
     mse = averages[0]
     biases, stabilities = _measures(mse, *np.split(averages[1:], 2))
-
-    yield Figure(block.table, f"{block.name}: mse", Range.central(mse), note=_CV_NOTE)
+    columns = {"mse": mse}
     for method, bias, stability in zip(pool.columns, biases, stabilities, strict=True):
-        for measure, studies in [("bias", bias), ("stability", stability)]:
-            span = Range.central(studies)
-            notes = [_ROOT_NOTE] if measure == "stability" else []
-            if span.high > 3 * span.computed:
-                notes.append(_TAIL_NOTE)
-            note = " ".join(notes)
-            yield Figure(block.table, f"{block.name}: {measure}, {method}", span, note=note)
+        columns |= {f"bias, {method}": bias, f"stability, {method}": stability}
+    return pd.DataFrame(columns)
+
+
+def _block_figures(block: _Block, pool_size: int, seed: int) -> Iterator[Figure]:
+    results = studies(block, pool_size, seed)
+    for name in results:
+        cell, span = f"{block.name}: {name}", Range.central(results[name])
+        note = _CV_NOTE if name == "mse" else _TAIL_NOTE if span.high > 3 * span.computed else ""
+        if name.startswith("stability"):
+            as_scanned = Range.central(results[name] * np.sqrt(results["mse"]))
+            yield Figure(block.table, cell, as_scanned, span, _ROOT, note=note)
+        else:
+            yield Figure(block.table, cell, span, note=note)
 
 
 def _study_averages(pool: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:

@@ -20,6 +20,13 @@ FITTED = "used for fitting"
 DIFFERS = "differs"
 VERDICTS = (EXACT, WITHIN, CORRECTED, FITTED, DIFFERS)
 
+# Reasons why a match shows less than its verdict suggests.
+INVERTED = "ratio turned over"
+CHOSEN = "column's meaning chosen afterwards"
+OUR_FORMULA = "our own formula"
+TOO_WIDE = "range too wide to be evidence"
+CAVEATS = (INVERTED, CHOSEN, OUR_FORMULA, TOO_WIDE)
+
 
 @dataclass(frozen=True)
 class Range:
@@ -44,6 +51,16 @@ class Range:
         )
         return cls(float(middle), float(low), float(high))
 
+    @property
+    def too_wide(self) -> bool:
+        """Whether the range reaches twice the computed value, or half of it.
+
+        >>> Range(10, 6, 19).too_wide, Range(10, 6, 20).too_wide
+        (False, True)
+        """
+        twice, half = 2 * self.computed, self.computed / 2
+        return self.low < self.high and any(self.low <= v <= self.high for v in (twice, half))
+
     def admits(self, printed: str) -> bool:
         """Whether some value in the range rounds to the printed digits.
 
@@ -61,7 +78,10 @@ class Figure:
 
     ``as_printed`` follows the paper to the letter. ``corrected`` follows it as evidently meant,
     and then ``correction`` says how the two differ. ``diagnosis`` joins the note only if the
-    printed figure matches neither.
+    printed figure matches neither. ``caveat`` weakens a match.
+
+    ``conjectured`` is the range under a guess that was made after seeing the table. If it admits
+    a figure that differs, the guess is reported as its ``cause``. It never changes a verdict.
     """
 
     table: str
@@ -72,6 +92,9 @@ class Figure:
     fitted: bool = False
     note: str = ""
     diagnosis: str = ""
+    caveat: str = ""
+    conjectured: Range | None = None
+    cause: str = ""
 
 
 Paper = Literal["judkins", "casady", "slud"]
@@ -90,6 +113,8 @@ def judge(paper: Paper, figures: Iterable[Figure]) -> pd.DataFrame:
         figure = ours[row.table, row.cell]
         verdict, used, correction = _verdict(figure, row.printed)
         diagnosis = figure.diagnosis if verdict == DIFFERS else ""
+        explained = figure.conjectured is not None and figure.conjectured.admits(row.printed)
+        caveats = [figure.caveat, TOO_WIDE if used.too_wide else ""]
         rows.append(
             {
                 "paper": paper,
@@ -101,6 +126,8 @@ def judge(paper: Paper, figures: Iterable[Figure]) -> pd.DataFrame:
                 "high": used.high,
                 "verdict": verdict,
                 "note": " ".join(filter(None, [correction, figure.note, diagnosis])),
+                "cause": figure.cause if verdict == DIFFERS and explained else "",
+                "caveat": "" if verdict in (FITTED, DIFFERS) else "; ".join(filter(None, caveats)),
             }
         )
     return pd.DataFrame(rows)

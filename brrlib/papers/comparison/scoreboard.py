@@ -4,13 +4,13 @@ from numbers import Integral
 
 import pandas as pd
 
-from brrlib.papers.comparison.rule import DIFFERS, FITTED, LEVEL, VERDICTS, judge
+from brrlib.papers.comparison.rule import CAVEATS, DIFFERS, FITTED, LEVEL, VERDICTS, judge
 
 
 def reproduce(*, seed: int = 1) -> pd.DataFrame:
     """Recompute every figure that Judkins, Casady, and Slud and Thibaudeau print.
 
-    The simulations really run, which takes about 20 seconds.
+    The simulations really run, which takes about half a minute.
 
     A deterministic figure must match to its printed digits. A simulated one must lie in the
     central 99% of what a study of the paper's own size gives, allowing for rounding and for
@@ -29,6 +29,10 @@ def reproduce(*, seed: int = 1) -> pd.DataFrame:
         with ``low`` and ``high`` the ends of the range. ``verdict`` is "exact", "within
         simulation error", "matches after a stated correction", "used for fitting" or "differs".
         ``note`` states any correction.
+
+        ``cause`` is the likely reason why a figure differs, and is empty where none is known.
+        Causes were found after seeing the tables, so they change no verdict. ``caveat`` says why
+        a match is weaker than it looks: for one, its range may reach twice or half our value.
 
     Examples
     --------
@@ -65,23 +69,38 @@ def chance_misses(board: pd.DataFrame) -> float:
 
 
 def summary(board: pd.DataFrame) -> str:
-    """The text that ``brrlib reproduce`` prints: the tally, then each figure that differs."""
+    """The screenful that ``brrlib reproduce`` prints: the tally, its caveats, and the causes."""
+    causes = board.loc[board["verdict"] == DIFFERS, "cause"].replace("", "no known cause")
+    caveats = {text: board["caveat"].str.contains(text, regex=False).sum() for text in CAVEATS}
+    counts = causes.str.split("; ").explode().value_counts()
+    return "\n".join(
+        [
+            f"{len(board)} printed figures, recomputed. Only the exact ones match digit for digit.",
+            f"Other matches lie in the central {LEVEL:.0%} of repeats of the paper's study.",
+            "",
+            tally(board).to_string(),
+            "",
+            "Matches with a caveat:",
+            *(f"{count:5}  {text}" for text, count in caveats.items()),
+            "Likely causes of those that differ, found afterwards (some have two):",
+            *(f"{count:5}  {text}" for text, count in counts.items()),
+            "",
+            "--details lists each figure that differs. --csv gives every row.",
+        ]
+    )
+
+
+def details(board: pd.DataFrame) -> str:
+    """What ``--details`` adds: each figure that differs, under its table and its likely cause."""
     lines = [
-        f"{len(board)} printed figures, recomputed.",
-        "",
-        tally(board).to_string(),
-        "",
-        "A deterministic figure must match to its printed digits. A simulated one must lie in",
-        f"the central {LEVEL:.0%} of what a study of the paper's size gives. Chance alone would "
-        f"put up to {chance_misses(board):.0f}",
-        "outside, and they would come in clumps, because a table's cells share their samples.",
+        f"Chance alone would put up to {chance_misses(board):.0f} figures outside their ranges,",
+        "and they would come in clumps, because a table's cells share their samples.",
     ]
     differing = board[board["verdict"] == DIFFERS]
-    for (paper, table), rows in differing.groupby(["paper", "table"], sort=False):
-        lines += ["", f"Differs in {paper}, {table}:"]
+    for (paper, table, cause), rows in differing.groupby(["paper", "table", "cause"], sort=False):
+        lines += ["", f"Differs in {paper}, {table}: {cause or 'no known cause'}"]
         width = rows["cell"].str.len().max()
         for row in rows.itertuples():
             ours = f"{row.low:.4g} to {row.high:.4g}" if row.low < row.high else f"{row.low:.6g}"
             lines.append(f"  {row.cell:{width}}  printed {row.printed:.5g}, ours {ours}")
-    lines += ["", "The book's page of discrepancies has the evidence. --csv gives every row."]
-    return "\n".join(lines)
+    return "\n".join([*lines, "", "The book's page of discrepancies leads to the evidence."])

@@ -10,6 +10,9 @@ column, every row of the table is simulated in full on one reconstruction. The s
 on a common scale by dividing by large-sample theory, and pooled for each q. A repeat of the
 paper's study resamples 1,000 of them, and returns to the scale of another reconstruction. Its
 departure from the pool is stretched to allow for the pool's own error.
+
+**The cause.** Column 7 is also worked out with one misplaced index, a guess that was made after
+seeing the table. The book's page on Slud and Thibaudeau's table weighs it.
 """
 
 from functools import lru_cache
@@ -19,7 +22,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from brrlib.papers.comparison.rule import Figure, Range, printed_figures
+from brrlib.papers.comparison.rule import CHOSEN, OUR_FORMULA, Figure, Range, printed_figures
 from brrlib.papers.slud import limits, population, simulate
 
 N = 4000  # the sample size; the table's scale, f², is f/N times this
@@ -40,6 +43,8 @@ NOTES = {
     "E(V_BRR)": "Computed as (18) + fN·V*; Proposition 4 is not in the text. " + RECONSTRUCTED,
     "V(Y)": "Formula (18). By §3.3 it equals E(V_BRR) at ω = 0; the printed columns do not.",
 }
+CAVEATS = {"E(V_BRR)": OUR_FORMULA} | dict.fromkeys(READINGS, CHOSEN)
+SLIP = "misplaced index in the true variance"
 
 
 def figures(*, seed: int = 1) -> list[Figure]:
@@ -94,6 +99,9 @@ def _row(label: str, theory: pd.DataFrame, studies: pd.DataFrame) -> list[Figure
             Range.central(N * meant),
             correction=f"{SCALE} {READINGS.get(name, '')}".strip(),
             note=NOTES.get(name, RECONSTRUCTED),
+            caveat=CAVEATS.get(name, ""),
+            conjectured=Range.central(N * theory["slipped"]) if name == "V(Y)" else None,
+            cause=SLIP,
         )
         for name, (literal, meant) in columns.items()
     ]
@@ -119,17 +127,23 @@ def _theory(**guess: Any) -> dict[str, float]:
     p, mu = setting["response_rates"][:, None, None, None], setting["means"][:, None]
     c, beta = result.factors[:, None, None], result.respondent_means[:, None, None]
 
+    halves = nu.sum((0, 1))
+    mix = nu / halves
+
     def in_half(values: Any) -> Any:
-        return (nu * values).sum((0, 1)) / nu.sum((0, 1))
+        return (mix * values).sum((0, 1))
 
     def psu_variances(mean: Any, variance: Any, silent: Any) -> Any:
         """Each PSU's part in the variance of a sum, from a respondent's and anyone else's terms."""
         square = in_half(p * (mean**2 + variance) + (1 - p) * silent**2)
-        return (nu.sum((0, 1)) * (square - in_half(p * mean + (1 - p) * silent) ** 2)).sum(axis=1)
+        return (halves * (square - in_half(p * mean + (1 - p) * silent) ** 2)).sum(axis=1)
+
+    # (18) subtracts a term in each half's mean. The slip takes β there from the true cell.
+    half_mean, slipped_mean = (in_half(b + p * c * (mu - b)) for b in (beta, beta[..., None]))
 
     # (5) is a sum of squares of independent normal differences.
     noise = psu_variances(beta + c * (mu - beta), c**2 * sigma2, beta)
-    offset = N * ((nu * (beta + p * c * (mu - beta))).sum((0, 1)) @ [1, -1]) ** 2
+    offset = N * ((halves * half_mean) @ [1, -1]) ** 2
 
     # (11), by the delta method. A respondent adds c² y² + 2 b y + c (c - 1) β² directly, and
     # everybody moves it through the cell's adjustment factor, by (1 - I c) * pull.
@@ -143,6 +157,7 @@ def _theory(**guess: Any) -> dict[str, float]:
     split = nu / nu.sum(axis=3, keepdims=True)
     return {
         "true": result.true,
+        "slipped": result.true + np.sum(halves * (half_mean**2 - slipped_mean**2)),
         "sarndal_lundstrom": result.sarndal_lundstrom,
         "excess": result.brr - result.true,
         "central": 2 * np.sum(noise**2),

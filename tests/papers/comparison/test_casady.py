@@ -56,3 +56,17 @@ def test_the_ranges_leave_out_one_percent_of_fresh_studies(studies):
         _, low, high = casady.central(np.delete(results, held_out, axis=0))
         misses.append((results[held_out] < low) | (results[held_out] > high))
     assert 0.006 < np.mean(misses) < 0.016
+
+
+def test_each_guess_moves_what_theory_says_it_should(studies):
+    plain = studies[:, :, 1].mean(axis=0)
+    none = casady.guessed_studies(50, uniforms=False, shared=0, sigma=100)
+    assert np.allclose(none, studies[:50, :, 1], equal_nan=True)
+
+    moved = casady.guessed_studies(100).mean(axis=0) / plain
+    x, ratio, within = moved[:, 0], moved[:, 2], 2
+    # A sum of twelve uniforms has kurtosis 2.9, so its square has variance 1.9 in place of 2.
+    assert x[:, within, 0] == pytest.approx(0.95, abs=0.008)
+    assert ratio[:, within, 0] == pytest.approx([1, 1.025**2, 1], abs=0.006)
+    # Two shared pairs among 20 add a fifth to BRR's variance, and nothing to its mean.
+    assert ratio[0, within, 3:] == pytest.approx([1, 0.96, 1.17], abs=0.03)

@@ -83,3 +83,33 @@ def test_a_diagnosis_is_given_only_to_a_figure_that_differs(monkeypatch):
 def test_a_printed_figure_cannot_go_unjudged():
     with pytest.raises(KeyError):
         rule.judge("casady", [])
+
+
+def test_a_cause_must_account_for_the_figure_and_changes_no_verdict(monkeypatch):
+    ours = [
+        Figure("1", "explained", FAR, conjectured=NEAR, cause="Slip"),
+        Figure("1", "still out", FAR, conjectured=OTHER, cause="Slip"),
+        Figure("1", "untested", FAR, cause="Slip"),
+        Figure("1", "matches", NEAR, conjectured=NEAR, cause="Slip"),
+    ]
+    printed = pd.DataFrame({"table": "1", "cell": [each.cell for each in ours], "printed": "5.0"})
+    monkeypatch.setattr(rule, "printed_figures", lambda paper: printed)
+    board = rule.judge("casady", ours)
+    assert board["cause"].tolist() == ["Slip", "", "", ""]
+    assert board["verdict"].tolist() == [rule.DIFFERS] * 3 + [rule.WITHIN]
+    assert board["computed"].tolist() == [9, 9, 9, 5.1]
+
+
+@pytest.mark.parametrize(
+    ("span", "wide"),
+    [
+        (Range(10, 5.1, 19.9), False),
+        (Range(10, 5, 11), True),
+        (Range(10, 9, 20), True),
+        (Range(10, -1, 11), True),
+        (Range(-10, -11, -9), False),
+        (Range.exact(0), False),
+    ],
+)
+def test_a_range_is_too_wide_if_it_reaches_twice_or_half_our_value(span, wide):
+    assert span.too_wide == wide

@@ -54,3 +54,9 @@ def test_the_theory_that_carries_the_ranges_between_reconstructions_predicts_the
     spread = slud.simulate(**slud.population(q=2, **guess), draws=2000).std()
     assert spread["brr"] == pytest.approx(theory["brr_sd"], rel=0.07)
     assert spread["usable"] == pytest.approx(theory["usable_sd"], rel=0.07)
+
+
+def test_the_misplaced_index_is_harmless_when_true_and_working_cells_coincide():
+    right, wrong = (comparison._theory(missp=missp, tilt=0.03) for missp in (0.002, 0.121))
+    assert right["slipped"] == pytest.approx(right["true"], rel=1e-3)
+    assert wrong["slipped"] > 1.03 * wrong["true"]
