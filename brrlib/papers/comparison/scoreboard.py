@@ -10,7 +10,7 @@ from brrlib.papers.comparison.rule import CAVEATS, DIFFERS, FITTED, LEVEL, VERDI
 def reproduce(*, seed: int = 1) -> pd.DataFrame:
     """Recompute every figure that Judkins, Casady, and Slud and Thibaudeau print.
 
-    The simulations really run, which takes about half a minute.
+    The simulations really run, which takes 20 to 40 seconds.
 
     A deterministic figure must match to its printed digits. A simulated one must lie in the
     central 99% of what a study of the paper's own size gives, allowing for rounding and for
