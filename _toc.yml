@@ -6,36 +6,58 @@ parts:
     chapters:
       - file: chapters/why-surveys
       - file: chapters/half-samples
+        sections:
+          - file: chapters/first-survey
+          - file: chapters/balance
   - caption: The three papers
     numbered: 1
     chapters:
       - file: chapters/judkins
         sections:
-          - file: chapters/judkins-study
+          - file: chapters/judkins-proof
+          - file: chapters/judkins-ratio
+          - file: chapters/judkins-pairs
       - file: chapters/casady
         sections:
-          - file: chapters/casady-study
+          - file: chapters/casady-example
+          - file: chapters/casady-proof
+          - file: chapters/casady-budget
       - file: chapters/slud
         sections:
-          - file: chapters/slud-study
-  - caption: What holds
-    numbered: 1
-    chapters:
-      - file: chapters/scoreboard
-      - file: chapters/discrepancies
-      - file: chapters/choosing
+          - file: chapters/slud-cases
+          - file: chapters/slud-variance
+          - file: chapters/slud-proof
+          - file: chapters/slud-imbalance
   - caption: Real surveys
     numbered: 1
     chapters:
       - file: chapters/real-survey
       - file: chapters/supplied-weights
       - file: chapters/adjusting
+      - file: chapters/choosing
+        sections:
+          - file: chapters/choosing-median
+          - file: chapters/choosing-intervals
+          - file: chapters/choosing-splits
   - caption: Learn and teach
     numbered: 1
     chapters:
       - file: chapters/playground
       - file: chapters/practice
       - file: chapters/teaching
+  - caption: Rerunning the papers
+    numbered: 1
+    chapters:
+      - file: chapters/judkins-study
+      - file: chapters/casady-study
+      - file: chapters/slud-study
+        sections:
+          - file: chapters/slud-study-rivals
+      - file: chapters/scoreboard
+      - file: chapters/discrepancies
+        sections:
+          - file: chapters/causes-casady
+          - file: chapters/causes-slud
   - caption: Reference
     chapters:
       - file: chapters/notation

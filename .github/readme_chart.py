@@ -1,16 +1,16 @@
-"""Redraw the README's chart from the front page of the built site. Run after `make book`."""
+"""Redraw the README's picture from the front page of the built site. Run after `make book`."""
 
-import json
-import re
 from pathlib import Path
 
-import vl_convert
+from playwright.sync_api import sync_playwright
+
+from brrlib.teaching._chromium import launch
 
 here = Path(__file__).resolve().parent
-page = (here.parent / "_build/html/chapters/welcome.html").read_text(encoding="utf-8")
-figure = json.loads(re.findall(r'<script type="application/json">(.*?)</script>', page)[0])
-rows = [dict(zip(figure["columns"], row, strict=True)) for row in figure["frames"][0]]
-chart = figure["panels"][0] | {"width": 640, "height": 170, "datasets": {figure["name"]: rows}}
-chart["config"] |= {"background": "white", "font": "Arial, sans-serif", "aria": False}
-svg = vl_convert.vegalite_to_svg(chart).replace("currentColor", "#222")
-(here / "readme_chart.svg").write_text(svg, encoding="utf-8")
+with sync_playwright() as playwright:
+    page = launch(playwright).new_page(java_script_enabled=False, device_scale_factor=2)
+    page.goto((here.parent / "_build/html/chapters/welcome.html").as_uri())
+    box = page.locator(".brr-still").bounding_box()
+    margins = {"x": -12, "y": -12, "width": 24, "height": 24}
+    clip = {side: box[side] + margin for side, margin in margins.items()}
+    page.screenshot(path=here / "readme_chart.png", clip=clip, full_page=True)

@@ -1,23 +1,22 @@
 """What every chapter promises its reader, checked on the sources."""
 
 import re
+from pathlib import Path
 
 import pytest
+import yaml
 
 from brrlib._paths import BOOK
 
 PAGES = {p.stem: p.read_text(encoding="utf-8") for p in sorted((BOOK / "chapters").glob("*.md"))}
-LESSONS = [
-    "why-surveys",
-    "half-samples",
-    "judkins",
-    "casady",
-    "slud",
-    "choosing",
-    "real-survey",
-    "supplied-weights",
-    "adjusting",
+PARTS = yaml.safe_load((BOOK / "_toc.yml").read_bytes())["parts"]
+CHAPTERS = [
+    [Path(page["file"]).name for page in [chapter, *chapter.get("sections", [])]]
+    for part in PARTS
+    if part["caption"] in ("Foundations", "The three papers", "Real surveys")
+    for chapter in part["chapters"]
 ]
+LESSONS = [name for chapter in CHAPTERS for name in chapter]
 CELL = re.compile(r"^```\{code-cell\}.*?^```$", re.S | re.M)
 
 
@@ -34,12 +33,40 @@ def test_a_lesson_has_its_question_goals_summary_and_exercises(name):
     solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, flags=re.S)
     assert len(solutions) == text.count("{exercise}")
     assert all(":class: dropdown" in solution for solution in solutions)
+    steps = re.findall(r"^`+\{(exercise|hint|solution-start)\}", text, flags=re.M)
+    assert steps and steps == ["exercise", "hint", "solution-start"] * len(solutions)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_asks_four_questions_and_a_prediction(name):
+    before_exercises = PAGES[name].partition("## Exercises")[0]
+    assert len(re.findall(r"^ask\(", before_exercises, flags=re.M)) >= 4
+    assert re.search(r"^predict\(", before_exercises, flags=re.M)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter[0])
+def test_a_chapter_has_five_solutions_in_code(chapter):
+    text = "".join(PAGES[name] for name in chapter)
+    solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, flags=re.S)
     assert sum("{code-cell}" in solution for solution in solutions) >= 5
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_leaves_no_prediction_in_its_prose_and_uses_only_its_own_labels(name):
+    text = PAGES[name]
+    assert not re.search(r"\*\*Predict[: ]", text)
+    own = re.findall(r"^:label: (\S+)", text, re.M) + re.findall(r"\$\$ \((\S+)\)$", text, re.M)
+    assert set(re.findall(r"\{(?:eq|prf:ref)\}`([^`]+)`", text)) <= set(own)
 
 
 @pytest.mark.parametrize("name", [name for name, text in PAGES.items() if "quoted(" in text])
 def test_every_checked_number_is_in_the_prose(name):
-    prose = CELL.sub("", PAGES[name]).replace("{,}", ",").replace("\\%", "%").replace("−", "-")
+    def wording(cell):
+        """Questions and captions are prose too."""
+        return "" if "%%check_prose" in cell[0] else " ".join(re.findall(r'"[^"]*"', cell[0]))
+
+    prose = CELL.sub(wording, PAGES[name])
+    prose = prose.replace("{,}", ",").replace("\\%", "%").replace("−", "-")
     numbers = re.findall(r'quoted\(\s*"([^"]+)"', PAGES[name].replace("−", "-"))
     assert [n for n in numbers if not re.search(rf"(?<!\d){re.escape(n)}(?!\d)", prose)] == []
 

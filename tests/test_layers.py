@@ -35,3 +35,9 @@ def test_importing_the_library_loads_no_chart_or_jupyter_package():
     loaded = set(subprocess.check_output([sys.executable, "-c", script], encoding="utf-8").split())
     assert "pandas" in loaded
     assert not loaded & {"altair", "IPython", "ipywidgets", "jupytext", "nbformat", "sphinx"}
+
+
+def test_a_paper_loads_on_first_use():
+    loaded = "print('brrlib.papers.slud' in sys.modules)"
+    script = f"import sys, brrlib; {loaded}; brrlib.papers.slud.limits; {loaded}"
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False", b"True"]

@@ -78,6 +78,7 @@ def _configure(app: Sphinx, config: Config) -> None:
 def _tell_kernels(app: Sphinx) -> None:
     os.environ[SITE_VARIABLE] = "1"
     os.environ["TQDM_DISABLE"] = "1"
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the pages already share the cores
 
 
 def _page_assets(

@@ -1,4 +1,4 @@
-"""Time a cold build, `brrlib reproduce` and the sliders, and weigh the pages. Linux or macOS."""
+"""Time a cold build, `brrlib reproduce` and the controls, and weigh the pages. Linux or macOS."""
 
 import gzip
 import os
@@ -22,13 +22,13 @@ import reader
 # For each slider, the median of five moves: from the event until the next frame is painted.
 REDRAWS = """async () => {
   const times = [];
-  for (const input of document.querySelectorAll('.brr-sliders input')) {
+  for (const input of document.querySelectorAll('.brr-sliders input, .brr-stage input')) {
     const figure = input.closest('figure'), moves = [];
     figure.scrollIntoView({behavior: 'instant'});
     for (let move = 0; move < 5; move++) {
       const started = performance.now();
       input.value = (Number(input.value) + 1) % (Number(input.max) + 1);
-      input.dispatchEvent(new Event('input'));
+      input.dispatchEvent(new Event('input', {bubbles: true}));
       do await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
       while (figure.getAttribute('aria-busy') === 'true');
       moves.push(performance.now() - started);
@@ -36,6 +36,22 @@ REDRAWS = """async () => {
     times.push(moves.sort((a, b) => a - b)[2]);
   }
   return times;
+}"""
+
+# The slowest single click on any button of a chart, a scene or a question, until it is painted.
+CLICKS = """async () => {
+  let slowest = 0;
+  const buttons = ':is(.brr-question, .brr-stage, .brr-buttons) button';
+  for (const button of document.querySelectorAll(buttons)) {
+    const paint = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    button.scrollIntoView({behavior: 'instant', block: 'center'});
+    await paint();
+    const started = performance.now();
+    button.click();
+    do await paint(); while (document.querySelector('.brr-figure[aria-busy=true]'));
+    slowest = Math.max(slowest, performance.now() - started);
+  }
+  return slowest;
 }"""
 
 
@@ -54,28 +70,30 @@ def run(*arguments):
 
 
 def measure_site(browser, site):
-    """Each page's gzipped MB with all that it loads, and its slowest slider in ms."""
-    weights, redraws = {}, {}
+    """Each page's gzipped MB with all that it loads, and its slowest slider and click in ms."""
+    weights, redraws, clicks = {}, {}, {}
     for name in reader.PAGES:
         page, loaded = browser.new_page(), set()
         page.on("request", lambda request, loaded=loaded: loaded.add(request.url))
         reader.visit(page, site / "chapters" / f"{name}.html")
+        clicks[name] = page.evaluate(CLICKS)
         reader.unfold(page)
         files = [Path(url2pathname(urlsplit(url).path)) for url in loaded]
         weights[name] = sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) / 1e6
         redraws[name] = max(page.evaluate(REDRAWS), default=0)
         page.close()
-    return weights, redraws
+    return weights, redraws, clicks
 
 
 def measure_lab(browser, folder):
     """Each page's slowest slider under a kernel, in ms: the median of four moves."""
     redraws = {}
     with lab.running_lab(folder) as address:
-        for name in (name for name in reader.PAGES if "explore(" in reader.source(name)):
+        for name in (name for name in reader.PAGES if "Slider(" in reader.source(name)):
             page = browser.new_page()
             page.set_default_timeout(300_000)
             lab.run_all(page, address(f"chapters/{name}.md"))
+            reader.commit(page)
             times = []
             for figure in page.locator(".widget-vbox:has(.widget-slider)").all():
                 figure.scroll_into_view_if_needed()
@@ -104,7 +122,7 @@ def main():
         build, memory = run("book", folder / "book")
         reproduce, _ = run("reproduce")
         browser = launch(playwright)
-        weights, redraws = measure_site(browser, folder / "book" / "_build" / "html")
+        weights, redraws, clicks = measure_site(browser, folder / "book" / "_build" / "html")
         live = measure_lab(browser, folder / "lab")
     print(
         "Slowest slider of each page, ms:",
@@ -116,6 +134,7 @@ def main():
     print(f"| `brrlib reproduce` | {reproduce:.0f} s | 45 s |")
     print(f"| Heaviest page, gzipped | {worst(weights, 2, 'MB')} | 2.5 MB |")
     print(f"| Slowest slider on the site | {worst(redraws, 0, 'ms')} | 100 ms |")
+    print(f"| Slowest click on the site | {worst(clicks, 0, 'ms')} | 100 ms |")
     print(f"| Slowest slider in JupyterLab | {worst(live, 0, 'ms')} | 500 ms |")
 
 

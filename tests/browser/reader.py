@@ -62,7 +62,15 @@ def settle(page):
     page.evaluate(SETTLED)
 
 
+def commit(page):
+    """Make the first guess that every prediction offers."""
+    page.evaluate(
+        "document.querySelectorAll('.brr-prediction button:first-child').forEach(b => b.click())"
+    )
+
+
 def unfold(page):
+    commit(page)
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     page.evaluate(
         "document.querySelectorAll('.toggle-hidden .toggle-button').forEach(b => b.click())"
@@ -71,19 +79,26 @@ def unfold(page):
     page.evaluate("document.getAnimations().forEach(fade => fade.finish())")
 
 
-def dead_sliders(page):
-    """Labels of the sliders that do not change their chart when moved by keyboard."""
+def dead_controls(page):
+    """Labels of the sliders and rows of buttons that, by keyboard, do not change their chart."""
     dead = []
     for figure in page.locator(".brr-figure").all():
         picture = figure.locator(".brr-panels")
-        for label in figure.locator(".brr-sliders label").all():
-            slider = label.locator("input")
-            start = slider.input_value()
+        for control in figure.locator(".brr-control").all():
+            if (slider := control.locator("input")).count():
+                moves = [(slider.press, "Home"), (slider.press, "End")]
+                moves.append((slider.fill, slider.input_value()))
+            else:
+                buttons = control.locator("button")
+                start = buttons.nth(
+                    int(control.locator("[aria-pressed=true]").get_attribute("value"))
+                )
+                moves = [(button.press, "Enter") for button in (buttons.first, buttons.last, start)]
             pictures = set()
-            for key in ("Home", "End", None):
-                slider.press(key) if key else slider.fill(start)
+            for move, argument in moves:
+                move(argument)
                 settle(page)
                 pictures.add(picture.evaluate(PICTURE))
             if len(pictures) == 1:
-                dead.append(label.locator("span").inner_text())
+                dead.append(control.locator("span").inner_text())
     return dead

@@ -3,6 +3,7 @@
 import lab
 import pytest
 import reader
+from playwright.sync_api import expect
 
 
 @pytest.fixture(scope="module")
@@ -14,6 +15,7 @@ def address(chromium, tmp_path_factory):
 @pytest.mark.parametrize(("name", "label"), [("judkins", "Fay's k"), ("slud", "Imbalance ω")])
 def test_a_slider_redraws_its_chart(page, address, name, label):
     lab.run_all(page, address(f"chapters/{name}.md"))
+    reader.commit(page)
     figure, handle = lab.figure_with(page, label)
     before = figure.evaluate(reader.PICTURE)
     lab.move(page, figure, handle, "ArrowRight")
@@ -27,3 +29,23 @@ def test_a_slider_redraws_its_chart(page, address, name, label):
     assert "Proof" in prose
     assert "{prf:" not in prose
     assert "Unknown Directive" not in prose
+
+
+def test_scenes_questions_and_predictions_work_in_a_notebook(page, address):
+    lab.run_all(page, address("chapters/balance.md"))
+    stage = page.locator(".brr-stage")
+    stage.get_by_role("button", name="Replicate 2, stratum 2").click()
+    stage.get_by_role("button", name="Replicate 3, stratum 2").press("Enter")
+    expect(stage.locator(".brr-readout")).to_contain_text("The signs are balanced")
+
+    box = page.locator(".brr-question", has_text="full balance for 12 strata")
+    for typed, reply in [("13", "✗ The order must be"), ("16", "✓ Right")]:
+        box.get_by_role("textbox").fill(typed)
+        box.get_by_role("textbox").press("Enter")
+        expect(box.locator(".brr-reply")).to_contain_text(reply)
+
+    slider = page.locator(".widget-slider", has_text="Random half-samples")
+    slider.wait_for(state="attached")
+    expect(slider).to_be_hidden()
+    page.get_by_role("button", name="About 32").click()
+    expect(slider).to_be_visible()

@@ -11,9 +11,31 @@ every_page = pytest.mark.parametrize("name", reader.PAGES)
 
 PROSE = """() => {
   const copy = document.querySelector('article').cloneNode(true);
-  copy.querySelectorAll('pre, code, script, style, mjx-container').forEach((e) => e.remove());
+  copy.querySelectorAll('pre, code, script, noscript, style, mjx-container').forEach((e) => e.remove());
   return copy.textContent;
 }"""
+
+# Predictions that hold nothing back, or beside which a chart is already in view.
+GIVEN_AWAY = """() => [...document.querySelectorAll('.brr-prediction')]
+.filter((box) => {
+  const figures = [...box.closest('.cell').querySelectorAll('figure')];
+  return !box.closest('section').querySelector('[class*=brr-held-]') || figures.some((figure) =>
+    box.compareDocumentPosition(figure) & Node.DOCUMENT_POSITION_FOLLOWING
+    && figure.checkVisibility({ visibilityProperty: true }));
+}).map((box) => box.textContent)"""
+
+# Gives every listed answer to every question, and the answer as printed. Lists the wrong replies.
+MISMARKED = """() => [...document.querySelectorAll('.brr-question:not(.brr-prediction)')]
+.filter((box) => {
+  const input = box.querySelector('input'), reply = box.querySelector('.brr-reply');
+  const type = (text) => { input.value = text; box.querySelector('button').click(); };
+  const listed = [...box.querySelectorAll('[data-hint]')].every((given) => {
+    input ? type((Number(given.dataset.low) + Number(given.dataset.high)) / 2) : given.click();
+    return reply.textContent.startsWith('right' in given.dataset ? '✓' : `✗ ${given.dataset.hint}`);
+  });
+  if (input) type(box.querySelector('.brr-answer b').textContent.slice(0, -1));
+  return !listed || (input && box.dataset.state !== 'right');
+}).map((box) => box.textContent)"""
 
 
 def serious_findings(page):
@@ -30,8 +52,11 @@ def serious_findings(page):
 @every_page
 def test_maths_charts_and_sliders_work(page, name):
     reader.visit(page, reader.built(name))
+    assert page.evaluate(GIVEN_AWAY) == []
+    assert page.evaluate(MISMARKED) == []
     reader.unfold(page)
 
+    assert page.locator("[class*=brr-held-]").count() == 0
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("[data-mjx-error], mjx-container [fill=red]").count() == 0
     assert not re.findall(r"\\[a-z]{3,}|\$\$|\{eq\}|```", page.evaluate(PROSE))
@@ -40,7 +65,7 @@ def test_maths_charts_and_sliders_work(page, name):
     assert page.locator(".brr-figure").count() >= len(calls)
     assert 0 not in page.evaluate(reader.MARKS)
     assert page.locator("[type='application/vnd.jupyter.widget-view+json']").count() == 0
-    assert reader.dead_sliders(page) == []
+    assert reader.dead_controls(page) == []
     assert serious_findings(page) == []
 
 
@@ -61,29 +86,19 @@ def test_a_dark_phone_needs_no_sideways_scroll(page, name):
     assert serious_findings(page) == []
 
 
-def test_the_front_page_has_a_slider_on_its_first_screen(page, site):
-    page.set_viewport_size({"width": 1366, "height": 768})
-    page.goto((site / "index.html").as_uri())
-    page.wait_for_url("**/welcome.html")
-    reader.settle(page)
-    chart = page.locator(".brr-panels").bounding_box()
-    assert page.get_by_role("slider", name="Fay's k").bounding_box()["y"] < chart["y"]
-    assert chart["y"] + chart["height"] < 768
-
-
 def test_the_playground_fills_a_projector(page):
     page.set_viewport_size({"width": 1920, "height": 1080})
     reader.visit(page, reader.built("playground"))
     label = page.locator(".brr-panel .role-axis-title text").first
     before = label.bounding_box()["height"]
-    page.get_by_role("button", name="Full screen", exact=True).click()
+    page.get_by_role("button", name="Full screen", exact=True).first.click()
     page.wait_for_function("document.fullscreenElement")
     reader.settle(page)
     assert label.bounding_box()["height"] > 1.25 * before
     assert page.evaluate("document.fullscreenElement.scrollHeight") <= 1080
 
 
-@pytest.mark.parametrize(("word", "name"), [("Fay", "judkins"), ("Hadamard", "half-samples")])
+@pytest.mark.parametrize(("word", "name"), [("Fay", "judkins"), ("Hadamard", "balance")])
 def test_search_finds_the_chapter(page, site, word, name):
     page.goto(f"{(site / 'search.html').as_uri()}?q={word}")
     page.get_by_text("Search finished").wait_for()
@@ -91,10 +106,19 @@ def test_search_finds_the_chapter(page, site, word, name):
 
 
 def test_the_checks_notice_a_dead_slider_and_a_blank_chart(page):
-    reader.visit(page, reader.built("welcome"))
+    reader.visit(page, reader.built("balance"))
+    reader.commit(page)
     page.evaluate(
         "document.querySelectorAll('.brr-sliders input').forEach(i => i.replaceWith(i.cloneNode()))"
     )
-    assert reader.dead_sliders(page) == ["Fay's k"]
+    assert reader.dead_controls(page) == ["Random half-samples"]
     page.evaluate("document.querySelector('.brr-panel').replaceChildren()")
     assert page.evaluate(reader.MARKS) == [0]
+
+
+def test_the_checks_notice_a_dead_question_and_an_answer_in_view(page):
+    reader.visit(page, reader.built("balance"))
+    reader.commit(page)
+    assert len(page.evaluate(GIVEN_AWAY)) == 1
+    page.locator(".brr-entry button").first.evaluate("b => b.replaceWith(b.cloneNode())")
+    assert len(page.evaluate(MISMARKED)) == 1

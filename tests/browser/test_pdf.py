@@ -13,12 +13,17 @@ def test_contents_bookmarks_and_page_numbers_agree(site, chromium, tmp_path):
     chapters = [mark for mark in book.outline if not isinstance(mark, list)]
     assert len(chapters) == len(reader.PAGES)
 
-    listed = re.findall(r"\D\s*(\d+)$", book.pages[0].extract_text(), flags=re.M)
     starts = [book.get_destination_page_number(mark) + 1 for mark in chapters]
+    front = (page.extract_text().rpartition("\n")[0] for page in book.pages[: starts[0] - 1])
+    listed = re.findall(r"\D\s*(\d+)$", "\n".join(front), flags=re.M)
     assert list(map(int, listed[: len(starts)])) == starts
     for start in starts:
         assert book.pages[start - 1].extract_text().rstrip().endswith(str(start))
-    assert "Sliders at" in book.pages[1].extract_text()
+    text = " ".join(" ".join(page.extract_text().split()) for page in book.pages[: starts[6]])
+    assert "exactly that of all 128" in text  # a scene's still
+    assert "Answer: 100." in text and "Show the answer" not in text
+    assert "Shown at Random half-samples: 8" in text  # held back by a prediction on the site
+    assert "SE centred on the replicates" in text  # folded on the site
 
     links = [note.get_object() for page in book.pages for note in page.get("/Annots", [])]
     assert links

@@ -1,10 +1,12 @@
 """The files of the built site: links and downloads."""
 
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
 import reader
+import yaml
 from bs4 import BeautifulSoup
 
 
@@ -28,6 +30,23 @@ def test_no_internal_link_is_broken(site):
             broken.append((path.name, link.geturl()))
     assert len(links) > len(reader.PAGES) ** 2
     assert broken == []
+
+
+def test_every_released_address_still_leads_to_its_place(site):
+    released = yaml.safe_load(Path(__file__).with_name("released_anchors.yml").read_bytes())
+    for name, anchors in released.items():
+        present = {tag["id"] for tag in parse(reader.built(name)).select("[id]")}
+        assert set(anchors) - present == set(), name
+
+
+def test_a_page_is_one_sitting(site):
+    lines = {name: parse(reader.built(name)).select_one(".brr-time") for name in reader.PAGES[1:]}
+    del lines["api"]  # it is looked up, not read
+    words = {name: int(line["data-words"]) for name, line in lines.items()}
+    assert {name: count for name, count in words.items() if count > 2000} == {}
+
+    first_hour = reader.PAGES[1 : reader.PAGES.index("first-survey") + 1]
+    assert sum(int(lines[name]["data-minutes"]) for name in first_hour) <= 55
 
 
 @pytest.mark.parametrize("name", [n for n in reader.PAGES if reader.source(n).startswith("---")])

@@ -18,6 +18,8 @@ from sphinx.util.logging import getLogger
 
 _log = getLogger(__name__)
 _MOST_KERNELS = 4  # each may take half a gigabyte
+# Altair imports jsonschema, which would spend a second on this optional grammar of web addresses.
+_QUICK_START = "__import__('sys').modules['rfc3987_syntax'] = None"
 
 
 def run_pages(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
@@ -48,6 +50,7 @@ def run_pages(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
                 cwd=scratch if settings.execution_in_temp else str(path.parent),
                 timeout=settings.execution_timeout,
                 allow_errors=settings.execution_allow_errors,
+                extra_arguments=[f"--IPKernelApp.exec_lines={_QUICK_START}"],
             )
             if result.err is None:
                 _log.info("%s: Executed notebook in %.1f seconds", path.name, result.time)

@@ -52,7 +52,7 @@
     const mark = (given) =>
       given?.hasAttribute("data-right")
         ? say("right", `✓ Right.${why}`)
-        : say("wrong", `✗ ${given?.dataset.hint || "That is not it. Try again."}`);
+        : say("wrong", `✗ ${given?.dataset.hint || "That is not it. Try again, or show the answer."}`);
     const press = (chosen) => choices.forEach((b) => b.setAttribute("aria-pressed", b === chosen));
 
     if (input) {
@@ -68,7 +68,7 @@
       choices.forEach((b) => b.addEventListener("click", () => (press(b), mark(b))));
     } else {
       const release = holdBack(box);
-      reply.textContent = "Choose one to read on. A wrong guess costs nothing.";
+      reply.textContent = "Choose one to see what happens. A wrong guess costs nothing.";
       const commit = (chosen) => {
         if (box.dataset.state !== "open") return;
         press(chosen);

@@ -7,6 +7,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import brrlib as brr
 from brrlib._paths import BOOK
@@ -77,11 +78,17 @@ def test_each_slip_draws_its_own_hint(name, capsys):
 
 @each_assignment
 def test_hints_point_to_sections_that_exist(name):
+    chapters = {
+        chapter["file"]: [page["file"] for page in [chapter, *chapter.get("sections", [])]]
+        for part in yaml.safe_load((BOOK / "_toc.yml").read_bytes())["parts"]
+        for chapter in part["chapters"]
+    }
     assignment = worked(name)[0]
     for test in assignment.having("test"):
         page, section = test.reread.split(": ", 1)
-        text = (BOOK / "chapters" / page).read_text(encoding="utf-8")
-        assert section in re.findall(r"^##+ (.*)$", text, re.M), test.reread
+        files = chapters[f"chapters/{page.removesuffix('.md')}"]
+        text = "".join((BOOK / f"{file}.md").read_text(encoding="utf-8") for file in files)
+        assert section in re.findall(r"^#+ (.*)$", text, re.M), test.reread
     for page in re.findall(r"[\w-]+\.md", assignment.cells[0].text):
         assert (BOOK / "chapters" / page).exists()
 

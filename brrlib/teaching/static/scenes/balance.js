@@ -84,8 +84,8 @@
     view(state, data, width) {
       const figures = numbers(state, data);
       return html`<p class="prompt"><b>Click a sign to flip it. Click a stratum's name to pick its column.</b></p>
-        <div class="controls">${hasK(data) ? slider("Fay's k", "k", data.ks.map(String), state.k) : null}</div>
         <div class="panels">${table(state, figures)}<div>${square(state, figures, width < 600 ? width : (width - 20) / 2)}</div></div>
+        <div class="controls">${hasK(data) ? slider("Fay's k", "k", data.ks.map(String), state.k) : null}</div>
         ${readout(story(state, data, figures))}
         <div class="controls">${button("Toss coins", "toss")}${button("Balance them for me", "balance")}</div>`;
     },

@@ -6,7 +6,7 @@
   const start = () => ({ drawn: 0, district: 0, playing: false });
   const latest = ({ drawn }, { surveys }) => (drawn ? surveys[(drawn - 1) % surveys.length] : null);
   const within = (survey, district) => (survey?.chosen ?? []).filter(([area]) => Math.floor(area / 50) === district);
-  const name = (district) => `${district < 4 ? "City" : "Country"} ${district}`;
+  const name = (district) => `${district < 4 ? "City" : "Rural"} ${district}`;
 
   function numbers({ drawn }, { surveys, truth }) {
     const intervals = surveys.slice(0, drawn).map(({ estimate, margin }) =>

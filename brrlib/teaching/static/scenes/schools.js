@@ -74,11 +74,11 @@
     if (left) return `That school now counts double, and its partner not at all. The estimate moves to ${format(now)}. Pairs left: ${left}.`;
     if (state.last === "mine") {
       return `This half-sample gives ${format(now)}, which is ${format(Math.abs(now - full))} from the full sample. ` +
-        (mine.dots.length > 1 ? `Your dots' spread, their typical distance from it, is ${format(mine.spread, 1)}.` : "Now add more.");
+        (mine.dots.length > 1 ? `Your dots' spread, their typical distance from it, is ${format(mine.spread, 1)}.` : "Now try more.");
     }
     if (state.playing) return `Balanced half-sample ${state.balanced} of ${data.signs.length} gives ${format(now)}.`;
     return `These ${data.signs.length} half-samples have a spread of ${format(balanced.spread, 1)}, exactly that of all ` +
-      `${every.dots.length} possible ones. That spread is the survey's standard error.`;
+      `${every.dots.length} possible ones. The survey reports this spread as its standard error.`;
   }
 
   brr.scene("schools", {
@@ -110,8 +110,8 @@
       return html`<p class="prompt"><b>Click one school of each pair.</b></p>
         <div class="pairs">${pairs}</div>
         ${chart(state, data, figures, width)}
-        <div class="controls">${button("Add 5 at random", "random")}
-          ${button(`Add the balanced ${data.signs.length}`, "balanced")}${button("Start again", "reset")}</div>
+        <div class="controls">${button("Try 5 random halves", "random")}
+          ${button(`Try the balanced ${data.signs.length}`, "balanced")}${button("Start again", "reset")}</div>
         ${readout(story(state, data, figures))}`;
     },
   });

@@ -46,7 +46,8 @@
       html`M${x(domain[0])} ${y(0)}${blocks.map((block) => html`H${x(block.value)}V${y(block.top)}`)}H${x(domain[1])}`;
     const block = (one) => html`<rect class="${one === now.middle ? "middle" : "block"}" x="${x(one.value) - 11}" width="22"
         y="${y(one.top)}" height="${y(one.bottom) - y(one.top)}"/>
-      <text x="${x(one.value)}" y="${y(one.bottom) - y(one.top) < 13 ? y(one.top) - 3 : y((one.top + one.bottom) / 2) + 4}"
+      <text opacity="${one.top > one.bottom ? 1 : 0.55}" text-decoration="${one.top > one.bottom ? "none" : "line-through"}"
+        x="${x(one.value)}" y="${y(one.bottom) - y(one.top) < 13 ? y(one.top) - 3 : y((one.top + one.bottom) / 2) + 4}"
         text-anchor="middle" font-size="12">${name(one.person)}</text>`;
     return picture(width, height, `The staircase of replicate ${state.replicate + 1}. ${name(now.middle.person)} reaches the halfway line.`, html`
       <text y="12"><tspan font-weight="600">Weights, stacked up</tspan> (dotted: full sample)</text>
@@ -62,14 +63,14 @@
   }
 
   // A row of two small charts against k, the mean's and the median's, on one scale.
-  function row(title, read, write, figures, curves, width, height) {
+  function row([title, noun], read, write, figures, curves, width, height) {
     const all = [0, ...curves.flatMap((curve) => STATISTICS.map((statistic) => read(curve[statistic])))];
     const y = scale([Math.min(...all), Math.max(...all)], [height - 28, 40]);
     const chart = (statistic, i) => {
       const left = (i * width) / 2 + 14;
       const x = scale([0, 1], [left, left + width / 2 - 24]);
       const value = read(figures[statistic]);
-      return html`<text x="${left}" y="30">${i ? "Median" : "Mean"}: <tspan font-weight="600">${write(value)}</tspan></text>
+      return html`<text x="${left}" y="30">${i ? "Median" : "Mean"}${noun}: <tspan font-weight="600">${write(value)}</tspan></text>
         <path class="rule" d="M${x(0)} ${y(0)}H${x(1)}"/><text x="${left - 6}" y="${y(0) + 4}" text-anchor="end" font-size="12">0</text>
         <path class="curve" stroke="${COLOURS[statistic]}"
           d="M${curves.map((curve) => html`${x(curve.k)} ${y(read(curve[statistic]))} `)}"/>
@@ -106,8 +107,8 @@
           ${range(4).map((r) => button(r + 1, "replicate", { value: r, pressed: r === state.replicate }))}
           ${slider("Fay's k", "k", KS.map(String), state.k)}</div>
         <div class="panels"><div>${stairs(state, data, figures, panel, narrow ? 215 : 280)}</div><div>
-          ${row(chosen, (one) => one.deviations[state.replicate], (value) => signed(value, places), figures, curves, panel, tall)}
-          ${row("Standard error, from all 4 replicates", (one) => one.se, (value) => format(value, places), figures, curves, panel, tall)}
+          ${row([chosen, " moves"], (one) => one.deviations[state.replicate], (value) => signed(value, places), figures, curves, panel, tall)}
+          ${row(["Standard error, from all 4 replicates", "'s SE"], (one) => one.se, (value) => format(value, places), figures, curves, panel, tall)}
         </div></div>
         ${readout(story(figures, places))}`;
     },

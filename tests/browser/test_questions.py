@@ -1,0 +1,122 @@
+"""Questions, predictions, hints and folds, used as a student would use them."""
+
+import pytest
+import reader
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.usefixtures("site")
+
+
+def question(page, words):
+    return page.locator(".brr-question", has_text=words)
+
+
+def test_a_typed_answer_is_checked_and_a_slip_gets_its_own_hint(page):
+    reader.visit(page, reader.built("half-samples"))
+    box = question(page, "Its four balanced half-samples")
+    expect(box.get_by_text("Show the answer")).to_be_hidden()
+    for typed, reply in [
+        ("", "Type a number"),
+        ("<b>five</b>", "Type a number"),
+        ("1/0", "Type a number"),
+        ("25", "✗ That is the variance"),
+        ("5.77", "✗ You divided by R − 1"),
+        ("5.1", "✗ That is not it"),
+        ("−5", "✗ That is not it"),
+        ("5,000", "✗ That is not it"),
+        (" 5,0 ", "✓ Right. The squared deviations"),
+        ("10/2", "✓ Right"),
+    ]:
+        box.get_by_role("textbox").fill(typed)
+        page.keyboard.press("Enter")
+        expect(box.locator(".brr-reply")).to_contain_text(reply)
+
+
+def test_a_wrong_choice_can_be_tried_again_or_given_up(page):
+    reader.visit(page, reader.built("half-samples"))
+    box = question(page, "Which signs for stratum 2")
+    box.get_by_role("button", name="− + − +").click()
+    expect(box.locator(".brr-reply")).to_contain_text("✗ These never agree")
+    box.get_by_text("Show the answer").click()
+    expect(box.locator(".brr-answer p")).to_be_visible()
+    box.get_by_role("button", name="+ + − −").press("Space")
+    expect(box.locator(".brr-reply")).to_contain_text("✓ Right")
+
+
+@pytest.mark.parametrize(("guess", "reply"), [("Smaller", "✗ The answer is"), ("The same", "✓")])
+def test_a_prediction_holds_back_its_chart_and_prose_until_any_guess(page, guess, reply):
+    reader.visit(page, reader.built("half-samples"))
+    section = page.locator("#all-the-half-samples")
+    held = [section.locator("figcaption"), section.get_by_text("The match is with")]
+    for part in held:
+        expect(part).to_be_hidden()
+    expect(page.get_by_text("We cannot always use every")).to_be_visible()
+
+    section.get_by_role("button", name=guess).click()
+    section.get_by_role("button", name="Larger").click(force=True)  # a guess is final
+    for part in held:
+        expect(part).to_be_visible()
+    expect(section.locator(".brr-reply")).to_contain_text(reply)
+    expect(section.locator("[aria-pressed=true]")).to_have_text(guess)
+
+
+def test_a_link_to_a_held_back_part_reveals_it(page):
+    reader.visit(page, reader.built("half-samples"))
+    prose = page.get_by_text("The match is with")
+    prose.evaluate("p => { p.id = 'wanted'; location.hash = 'wanted' }")
+    expect(prose).to_be_visible()
+
+
+def test_a_click_anywhere_on_a_title_opens_the_hint_or_solution(page):
+    reader.visit(page, reader.built("half-samples"))
+    for kind in ("hint", "solution"):
+        box = page.locator(f".admonition.{kind}").first
+        title = box.locator(".admonition-title")
+        for clicks, across in enumerate((50, 90, 200, 400), start=1):
+            title.click(position={"x": across, "y": 12})
+            assert ("toggle-hidden" in box.get_attribute("class")) == (clicks % 2 == 0)
+    assert "#" not in page.url
+
+
+def test_an_old_address_opens_the_folded_section_on_its_new_page(page):
+    page.goto(f"{reader.built('half-samples').as_uri()}#two-centres")
+    page.wait_for_url("**/balance.html#two-centres-optional")
+    expect(page.get_by_text("SE centred on the replicates:")).to_be_visible()
+
+
+def test_a_chapters_first_page_leads_to_a_section_that_a_hint_names(page):
+    reader.visit(page, reader.built("half-samples"))
+    page.locator(".brr-pages summary").click()
+    page.locator(".brr-pages").get_by_role("link", name="Hadamard matrices").click()
+    page.wait_for_url("**/balance.html#hadamard-matrices")
+
+
+def test_the_browsers_own_print_shows_stills_answers_and_what_was_held_back(page):
+    reader.visit(page, reader.built("balance"))
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator(".brr-stage")).to_be_hidden()
+    shown = ".brr-still svg, .brr-answer p, .brr-panel svg, .brr-fold > p, .solution p, .hint p"
+    assert [part.inner_html() for part in page.locator(shown).all() if not part.is_visible()] == []
+
+
+def test_without_scripts_every_page_is_readable(browser):
+    page = browser.new_page(java_script_enabled=False)
+    for name in reader.PAGES:
+        page.goto(reader.built(name).as_uri())
+        for whole, stand_in in [
+            (".math", "math"),
+            (".brr-scene", ".brr-still svg"),
+            (".brr-figure", "noscript img"),
+            (".brr-question", "summary"),
+            (".solution", "p"),
+        ]:
+            parts = page.locator(f"article {whole}:not(details *)")
+            assert parts.filter(has_not=page.locator(f"{stand_in}:visible")).count() == 0, name
+        assert page.locator(".brr-tex:visible").count() == 0
+        assert "\\" not in "".join(page.locator("math").all_text_contents()), name
+    page.goto(reader.built("balance").as_uri())
+    assert page.locator(".brr-figure img").bounding_box()["height"] > 150
+    page.get_by_text("Show the answer").first.click()
+    expect(page.get_by_text("It is +40 three times")).to_be_visible()
+    page.close()

@@ -1,0 +1,62 @@
+"""The scenes in a browser. Their arithmetic is tested in tests/teaching/scenes."""
+
+import random
+import re
+
+import pytest
+import reader
+from playwright.sync_api import expect
+
+from brrlib.teaching import scenes
+
+pytestmark = pytest.mark.usefixtures("site")
+PAGES = [name for name in reader.PAGES if re.search(r"^scenes\.", reader.source(name), re.M)]
+
+
+def test_every_scene_is_in_the_book():
+    used = {s for name in PAGES for s in re.findall(r"^scenes\.(\w+)", reader.source(name), re.M)}
+    assert used == set(scenes.__all__)
+
+
+def test_a_newcomer_does_brr_on_the_first_screen(page, site):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto((site / "index.html").as_uri())
+    page.wait_for_url("**/welcome.html")
+    stage = page.locator(".brr-stage")
+    for pair in range(1, 8):
+        expect(stage.locator("circle.drop")).to_have_count(0)
+        stage.get_by_role("button", name=f"Pair {pair}, school 1").click()
+        expect(stage.get_by_role("button", name=f"Pair {pair}, school 1")).to_contain_text("×20")
+        expect(stage.get_by_role("button", name=f"Pair {pair}, school 2")).to_contain_text("×0")
+    expect(stage.locator(".brr-readout")).to_contain_text("gives 2,280")
+    stage.get_by_role("button", name="Try 5").click()
+    expect(stage.locator("circle.drop")).to_have_count(6)
+    stage.get_by_role("button", name="Try the balanced 8").click()
+    expect(stage.locator(".brr-readout")).to_contain_text("206.2, exactly", timeout=60_000)
+    expect(stage.locator("circle.drop")).to_have_count(6 + 8 + 128)
+    expect(stage.locator(".brr-readout")).to_be_in_viewport(ratio=1)
+    assert page.evaluate("scrollY") == 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_any_keys_in_any_order_keep_a_scene_whole_on_a_phone(page, name):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.emulate_media(reduced_motion="reduce")
+    reader.visit(page, reader.built(name))
+    reader.unfold(page)
+    chance = random.Random(0)
+    for stage in page.locator(".brr-stage").all():
+        assert stage.locator("[data-action]:not(button, input)").count() == 0
+        seen = set()
+        for _ in range(25):
+            controls = stage.locator("[data-action]:visible")
+            control = controls.nth(chance.randrange(controls.count()))
+            size = control.bounding_box()
+            assert min(size["width"], size["height"]) >= 23.5
+            slides = control.get_attribute("type") == "range"
+            control.press(chance.choice(["ArrowLeft", "ArrowRight"] if slides else ["Enter", " "]))
+            assert stage.evaluate("stage => stage.contains(document.activeElement)")
+            seen.add(html := stage.inner_html())
+            assert not re.search("NaN|undefined|Infinity", html)
+        assert len(seen) > 5
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
