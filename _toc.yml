@@ -45,6 +45,7 @@ parts:
       - file: chapters/playground
       - file: chapters/practice
       - file: chapters/teaching
+      - file: chapters/course-plans
   - caption: Rerunning the papers
     numbered: 1
     chapters:

@@ -124,6 +124,13 @@ supplied-weights:
   domains: supplied-weights#domains-optional
   regression: supplied-weights#regression-optional
   a-recipe-for-recs-2015: supplied-weights#a-recipe-for-recs-2015-optional
+teaching:
+  planning-a-course: course-plans#planning-a-course
+  prerequisites: course-plans#prerequisites
+  one-lecture: course-plans#one-lecture
+  two-weeks: course-plans#two-weeks
+  a-module-of-seven-weeks: course-plans#a-module-of-seven-weeks
+  common-misconceptions: course-plans#common-misconceptions
 welcome:
   what-you-will-be-able-to-do: welcome#your-first-hour
 why-surveys:

@@ -91,7 +91,7 @@ def _number(answer: float, slips: Mapping[Any, str], decimals: int) -> tuple[str
     )
     places = f", to {decimals} decimal place{'s' * (decimals > 1)}" if decimals > 0 else ""
     controls = (
-        f'<div class="brr-entry"><label>Your answer{places} '
+        f'<div class="brr-typed"><label>Your answer{places} '
         '<input type="text" autocomplete="off" size="9"></label>'
         f'<button type="button">Check</button>{replies}</div>'
     )

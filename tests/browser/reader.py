@@ -23,8 +23,8 @@ MARKS = """() => [...document.querySelectorAll('.brr-panel')].map((panel) =>
 
 # The geometry and colour of a figure's marks, without ids, which may change by themselves.
 PICTURE = """box => [...box.querySelectorAll('.role-mark > *')].map((mark) =>
-  ['d', 'transform', 'fill', 'opacity', 'x2', 'y2'].map((name) => mark.getAttribute(name))
-  + mark.textContent).sort().join()"""
+  ['d', 'transform', 'fill', 'fill-opacity', 'opacity', 'x2', 'y2']
+    .map((name) => mark.getAttribute(name)) + mark.textContent).sort().join()"""
 
 
 def source(name):

@@ -11,7 +11,8 @@ every_page = pytest.mark.parametrize("name", reader.PAGES)
 
 PROSE = """() => {
   const copy = document.querySelector('article').cloneNode(true);
-  copy.querySelectorAll('pre, code, script, noscript, style, mjx-container').forEach((e) => e.remove());
+  const unread = 'pre, code, script, noscript, style, mjx-container';
+  copy.querySelectorAll(unread).forEach((e) => e.remove());
   return copy.textContent;
 }"""
 
@@ -120,5 +121,5 @@ def test_the_checks_notice_a_dead_question_and_an_answer_in_view(page):
     reader.visit(page, reader.built("balance"))
     reader.commit(page)
     assert len(page.evaluate(GIVEN_AWAY)) == 1
-    page.locator(".brr-entry button").first.evaluate("b => b.replaceWith(b.cloneNode())")
+    page.locator(".brr-typed button").first.evaluate("b => b.replaceWith(b.cloneNode())")
     assert len(page.evaluate(MISMARKED)) == 1

@@ -47,7 +47,7 @@ def test_a_wrong_choice_can_be_tried_again_or_given_up(page):
 def test_a_prediction_holds_back_its_chart_and_prose_until_any_guess(page, guess, reply):
     reader.visit(page, reader.built("half-samples"))
     section = page.locator("#all-the-half-samples")
-    held = [section.locator("figcaption"), section.get_by_text("The match is with")]
+    held = [section.locator("figcaption").first, section.get_by_text("The match is with")]
     for part in held:
         expect(part).to_be_hidden()
     expect(page.get_by_text("We cannot always use every")).to_be_visible()

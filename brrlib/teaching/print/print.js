@@ -22,7 +22,10 @@ window.brrPrint = (function () {
   async function capture(width) {
     const article = document.querySelector("article.bd-article");
     article.style.cssText = `width: ${width}px; padding: 0`;
-    all(".tag_hide-input > details, noscript, .brr-pages, .brr-moved, .brr-stage, .toctree-wrapper, .headerlink, .copybtn", article).forEach((e) => e.remove());
+    all(".tag_hide-input > details, .toctree-wrapper, .headerlink, .copybtn", article).forEach((e) => e.remove());
+    all("noscript, .brr-pages, .brr-moved, .brr-stage, .brr-typed, .brr-reply", article).forEach((e) => e.remove());
+    all(".brr-question", article).forEach((question) => delete question.dataset.state);
+    all(".brr-answer > p", article).forEach((answer) => answer.prepend("Answer: "));
     all("details", article).forEach((details) => (details.open = true));
     all(".toggle-hidden", article).forEach((e) => e.classList.remove("toggle-hidden"));
     all('[class*="brr-held-"]', article).forEach((e) => (e.className = e.className.replace(/brr-held-\w*/g, "")));
