@@ -8,9 +8,9 @@ from brrlib.teaching._chromium import launch
 
 here = Path(__file__).resolve().parent
 with sync_playwright() as playwright:
-    page = launch(playwright).new_page(java_script_enabled=False, device_scale_factor=2)
+    page = launch(playwright).new_page(device_scale_factor=2, color_scheme="light")
     page.goto((here.parent / "_build/html/chapters/welcome.html").as_uri())
-    box = page.locator(".brr-still").bounding_box()
-    margins = {"x": -12, "y": -12, "width": 24, "height": 24}
-    clip = {side: box[side] + margin for side, margin in margins.items()}
-    page.screenshot(path=here / "readme_chart.png", clip=clip, full_page=True)
+    page.add_style_tag(content=".brr-stage { display: none } .brr-still { padding: 12px }")
+    still = page.locator(".brr-still")
+    still.evaluate("still => still.style.display = 'block'")
+    still.screenshot(path=here / "readme_chart.png")

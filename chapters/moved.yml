@@ -36,7 +36,7 @@ choosing:
 contributing:
   writing-a-chapter: contributing#writing-a-lesson
 discrepancies:
-  the-limit-of-fay-s-method-is-linearization: discrepancies#the-limit-of-fay-s-method-is-linearization-optional
+  the-limit-of-fay-s-method-is-linearization: discrepancies#for-a-ratio-the-limit-of-fay-s-method-is-linearization-optional
   two-sets-of-factors-can-be-negative: discrepancies#smaller-points-in-judkins-paper-optional
   two-figures-that-no-rerun-will-repeat: discrepancies#smaller-points-in-judkins-paper-optional
   probably-the-scan-in-judkins-paper: discrepancies#smaller-points-in-judkins-paper-optional
@@ -74,7 +74,7 @@ judkins:
   judkins-limit: judkins-ratio#judkins-limit
   equation-judkins-eq-ratio: judkins-ratio#equation-judkins-eq-ratio
   where-it-fails: judkins-ratio#where-it-fails
-  when-strata-do-not-come-in-pairs: judkins-pairs#when-strata-do-not-come-in-pairs
+  when-strata-do-not-come-in-pairs: judkins-pairs#when-psus-do-not-come-in-pairs
   equation-judkins-eq-pushes: judkins-pairs#equation-judkins-eq-pushes
   one-psu-in-a-stratum: judkins-pairs#one-psu-in-a-stratum
   three-psus-in-a-stratum: judkins-pairs#three-psus-in-a-stratum

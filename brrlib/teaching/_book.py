@@ -26,7 +26,7 @@ def write_sources(folder: Path) -> list[Path]:
 
 def build_site(folder: Path) -> Path:
     """Run every chapter afresh, with warnings as errors. Return the site's folder."""
-    require("book")
+    require("book", "dukpy", "latex2mathml")
     from brrlib.teaching._sphinx import build
 
     site = folder.resolve() / "_build" / "html"

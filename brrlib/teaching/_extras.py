@@ -10,9 +10,12 @@ _MODULES = {
 }
 
 
-def require(extra: str) -> None:
-    """Raise ImportError, with the install command, unless the extra is installed."""
-    missing = [module for module in _MODULES[extra] if find_spec(module) is None]
+def require(extra: str, *also: str) -> None:
+    """Raise ImportError, with the install command, unless the extra is installed.
+
+    ``also`` names modules of the extra that only this caller needs.
+    """
+    missing = [module for module in (*_MODULES[extra], *also) if find_spec(module) is None]
     if missing:
         raise ImportError(
             f"This needs brrlib's {extra} extra ({missing[0]} is missing). "

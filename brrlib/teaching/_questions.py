@@ -1,6 +1,7 @@
 """Questions that the page checks. Python works out each reply; ``questions.js`` only shows it."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from html import escape
 from itertools import combinations
@@ -8,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from brrlib.teaching._html import publish
+from brrlib.teaching._prose import building_site
 
 FILES = ("controls.css", "questions.css", "questions.js")
 
@@ -22,6 +24,9 @@ def ask(
 ) -> None:
     """Display a question, and check the reader's answer. All text is plain text.
 
+    A question with no single right answer fails the site's build. In a notebook it is left out,
+    with a warning, and so is such a prediction.
+
     Parameters
     ----------
     question
@@ -35,11 +40,7 @@ def ask(
     decimals
         How many decimal places of a number are asked for. It may be rounded up or down.
     """
-    if isinstance(answer, Mapping):
-        right, controls = _choices(answer, slips or {})
-    else:
-        right, controls = _number(answer, slips or {}, decimals)
-    _display("brr-question", "Question", question, controls, right, why)
+    _pose("brr-question", "Question", question, why, answer, slips or {}, decimals)
 
 
 def predict(question: str, choices: Mapping[str, Any], *, why: str) -> None:
@@ -57,8 +58,7 @@ def predict(question: str, choices: Mapping[str, Any], *, why: str) -> None:
     why
         The explanation, shown after any guess.
     """
-    right, controls = _choices(choices, {})
-    _display("brr-question brr-prediction", "Predict", question, controls, right, why)
+    _pose("brr-question brr-prediction", "Predict", question, why, dict(choices), {}, 0)
 
 
 def _choices(choices: Mapping[str, Any], slips: Mapping[Any, str]) -> tuple[str, str]:
@@ -105,7 +105,26 @@ def _window(value: float, decimals: int) -> tuple[float, float]:
     return (math.floor(steps) - 0.01) * unit, (math.ceil(steps) + 0.01) * unit
 
 
-def _display(kind: str, label: str, question: str, controls: str, right: str, why: str) -> None:
+def _pose(
+    kind: str,
+    label: str,
+    question: str,
+    why: str,
+    answer: float | Mapping[str, Any],
+    slips: Mapping[Any, str],
+    decimals: int,
+) -> None:
+    try:
+        if isinstance(answer, Mapping):
+            right, controls = _choices(answer, slips)
+        else:
+            right, controls = _number(answer, slips, decimals)
+    except ValueError as error:
+        if building_site():
+            raise
+        # A reader who changes a seed may spoil a question, and must still get the cell's chart.
+        warnings.warn(f"The question {question!r} is left out. {error}", stacklevel=3)
+        return
     html = (
         f'<div class="{kind}" role="group" aria-label="{label}">'
         f"<p><b>{label}.</b> {escape(question)}</p>{controls}"

@@ -51,3 +51,9 @@ def test_a_warning_fails_the_build(tmp_path):
     result = build_one_page(tmp_path, "import warnings; warnings.warn('careful')")
     assert b"stderr was found" in result.stderr
     assert b"did not build cleanly" in result.stderr
+
+
+def test_a_cell_that_raises_fails_the_build_and_shows_its_error(tmp_path):
+    result = build_one_page(tmp_path, "1 / 0")
+    assert b"ZeroDivisionError" in result.stderr
+    assert b"did not build cleanly" in result.stderr

@@ -48,7 +48,11 @@ def test_a_number_may_be_rounded_either_way_and_no_further(shown, answer, decima
         ("two", {}, "finite numbers"),
     ],
 )
-def test_a_question_that_cannot_be_marked_is_refused(answer, slips, message):
+def test_a_question_that_cannot_be_marked_is_refused(shown, monkeypatch, answer, slips, message):
+    with pytest.warns(UserWarning, match=re.escape(message)):  # a reader's cell carries on
+        ask("?", answer, slips=slips, why="")
+    assert shown == []
+    monkeypatch.setenv("BRRLIB_SITE", "1")
     with pytest.raises(ValueError, match=re.escape(message)):
         ask("?", answer, slips=slips, why="")
 

@@ -59,11 +59,11 @@
     const [h, g] = [...picked].sort();
     const agree = signs.filter((row) => row[h] === row[g]).length;
     const balanced = [[0, 1], [0, 2], [1, 2]].every(([a, b]) => cancels(terms[a][b]));
-    const parts = `Squares ${format(squares)} ${cross < -1e-6 ? "−" : "+"} cross terms ${format(Math.abs(cross))} = ${format(meanSquare)}`;
+    const parts = `Squares ${format(squares)} ${cross < -1e-6 ? "−" : "+"} all six cross terms ${format(Math.abs(cross))} = ${format(meanSquare)}`;
     return `Strata ${h + 1} and ${g + 1} agree in ${agree} of ${signs.length} replicates, so their cross term ` +
       `${cancels(terms[h][g]) ? "cancels" : "survives"}. ` +
-      (hasK(data) ? `${parts}. Divided by (1 − ${k})², that is a variance of ${format(variance)}. ` : `${parts}. `) +
-      (balanced ? "✓ The signs are balanced." : "The signs are not balanced yet.");
+      (hasK(data) ? `${parts}. Divided by (1 − ${k})², that is a variance of ${format(variance)}. ` : `${parts}, which BRR reports as the variance. `) +
+      (balanced ? "✓ The signs are balanced." : "It cannot be trusted, as the signs are not balanced yet.");
   }
 
   brr.scene("balance", {

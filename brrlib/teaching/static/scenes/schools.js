@@ -48,7 +48,7 @@
       const step = Math.min(2 * radius, 30 / Math.max(1, ...levels));
       return html`<g fill="var(--${colour})" opacity="${Number(dots.length > 0)}">
         <text x="0" y="${floor + 14}">${name}</text>
-        <text x="${width}" y="${floor + 14}" text-anchor="end" font-weight="bold">spread ${format(spread, 1)}</text>
+        <text x="${width}" y="${floor + 14}" text-anchor="end" font-weight="bold">spread ±${format(spread, 1)}</text>
         <path class="rule" d="M0 ${floor}H${width}" opacity="0.4"/>
         <rect class="spread" x="${x(full - spread)}" y="${floor + 2}" width="${x(full + spread) - x(full - spread)}" height="6"/>
         <g>${dots.map((dot, n) =>
@@ -61,7 +61,7 @@
       <text x="${x(full)}" y="11" text-anchor="middle">Full sample: ${format(full)}</text>
       <path class="ink" d="M${x(full)} 16V${floor}"/>
       <circle class="ink pending" cx="${x(now)}" cy="28" r="${big}" opacity="${Number(state.signs.includes(0))}"/>
-      ${lane(mine, `Your ${mine.dots.length}`, 66, big, "blue")}
+      ${lane(mine, `Yours (${mine.dots.length})`, 66, big, "blue")}
       <g>${compared ? html`${lane(balanced, `Balanced ${balanced.dots.length}`, 122, big, "orange")}
         ${lane(every, `All ${every.dots.length}`, 178, width < 500 ? 2 : 3, "grey")}
         ${[-1, 1].map((side) => html`<path class="ink dashed" d="M${x(full + side * every.spread)} 36V${floor}"/>`)}` : null}</g>
@@ -70,7 +70,7 @@
 
   function story(state, data, { full, now, mine, balanced, every }) {
     const left = state.signs.filter((sign) => !sign).length;
-    if (left === data.counts.length) return `With all ${2 * left} schools, the estimate is ${format(full)} walkers.`;
+    if (left === data.counts.length) return `Each school stands for ${data.weight} schools, so we estimate ${format(full)} walkers in all.`;
     if (left) return `That school now counts double, and its partner not at all. The estimate moves to ${format(now)}. Pairs left: ${left}.`;
     if (state.last === "mine") {
       return `This half-sample gives ${format(now)}, which is ${format(Math.abs(now - full))} from the full sample. ` +

@@ -57,7 +57,7 @@
     const half = (i) => html`<div class="half half-${i + 1}">
       <small>Half ${i + 1}: ${format(sum(people.filter((_, at) => (at & 3) === 2 * h + i)))} people</small>
       ${[0, 1].map((m) => [0, 1].map((l) => row(l, m, i)))}
-      <small>Shifts:${[0, 1].map((m) => html`${mark(0, m)}${format(100 * mix[index(0, m, h, i)])}% `)}</small></div>`;
+      <small>On shifts:${[0, 1].map((m) => html`${mark(0, m)}${format(100 * mix[index(0, m, h, i)])}% `)}</small></div>`;
     return html`<div class="district" style="--pitch:${pitch}px">
       <p><b>District ${h + 1}</b> (mean trips: ${data.means[h]})</p>${[0, 1].map(half)}</div>`;
   }

@@ -5,7 +5,7 @@
   // Step 0 is the full sample and 1 to 4 halve the PSUs. REGROUP makes each PSU a stratum,
   // the eight steps after it halve the people, and END combines the two variances.
   const [REGROUP, END] = [5, 14];
-  const PARTS = [["Full sample", 0], ["Halve PSUs", 1], ["Halve people", REGROUP], ["Combine", END]];
+  const PARTS = [["Full sample", 0], ["Drop PSUs", 1], ["Drop people", REGROUP], ["Combine", END]];
   const four = (value) => format(value, 4);
   const plain = (value) => format(value, Number.isInteger(value) ? 0 : 2);
 
@@ -62,8 +62,8 @@
     return picture(width, 152, "Each replicate's ratio as a dot on a number line", html`
       <text x="${x(full)}" y="11" text-anchor="middle">Full sample: ${four(full)}</text>
       <path class="ink" d="M${x(full)} 16V112"/>
-      ${lane(0, "Halves of PSUs", `v₁ = ${four(v1)}`, 60, "blue")}
-      ${lane(1, "Halves of people", `v₂ = ${four(v2)}`, 112, "orange")}
+      ${lane(0, "Dropping PSUs", `v₁ = ${four(v1)}`, 60, "blue")}
+      ${lane(1, "Dropping people", `v₂ = ${four(v2)}`, 112, "orange")}
       ${axis(x, domain, 112, "Estimated ratio")}`);
   }
 
