@@ -5,8 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from brrlib.papers._chunks import SHOW_PROGRESS
-from brrlib.papers.comparison.scoreboard import details, reproduce, summary
+from brrlib.papers.comparison.scoreboard import details, reproduce_quickly, summary
 from brrlib.teaching import _book
 from brrlib.teaching._chromium import chromium_path
 from brrlib.teaching._extras import require
@@ -60,11 +59,7 @@ def _reproduce(args: argparse.Namespace) -> int:
         raise ValueError(f"There is no folder {target.parent} to write into.")
     if args.details and args.csv == "-":
         raise ValueError("--csv with no FILE prints only the rows. Name a FILE, or drop --details.")
-    before = SHOW_PROGRESS.set(sys.stdout.isatty() and sys.stderr.isatty())
-    try:
-        board = reproduce(seed=args.seed)
-    finally:
-        SHOW_PROGRESS.reset(before)
+    board = reproduce_quickly(seed=args.seed, progress=sys.stdout.isatty() and sys.stderr.isatty())
     if args.csv == "-":
         sys.stdout.buffer.write(board.to_csv(index=False).encode("utf-8"))
         return 0

@@ -4,10 +4,8 @@ from functools import partial
 
 import pandas as pd
 import pytest
-from tqdm import tqdm
 
 from brrlib import cli
-from brrlib.papers import _chunks
 from brrlib.papers.comparison import rule
 from brrlib.teaching import _extras
 
@@ -30,7 +28,7 @@ def board(monkeypatch):
             caveat="",
         )
     )
-    monkeypatch.setattr(cli, "reproduce", lambda seed: frame)
+    monkeypatch.setattr(cli, "reproduce_quickly", lambda seed, progress: frame)
     return frame
 
 
@@ -61,22 +59,13 @@ def test_reproduce_lists_the_figures_that_differ_only_on_request(board, capsys):
 
 
 @pytest.mark.parametrize("terminals", [[], ["stdout"], ["stderr"], ["stdout", "stderr"]])
-def test_reproduce_shows_progress_only_at_a_terminal(board, monkeypatch, capsys, terminals):
-    def slow(seed):
-        list(_chunks.chunks(2, 1, seed, label="working"))
-        return board
-
-    def at_once(disable=False, **options):
-        return tqdm(**options | {"delay": 0}, disable=disable)
-
-    monkeypatch.setattr(cli, "reproduce", slow)
-    monkeypatch.setattr(_chunks, "tqdm", at_once)
+def test_reproduce_shows_progress_only_at_a_terminal(board, monkeypatch, terminals):
+    asked = []
+    monkeypatch.setattr(cli, "reproduce_quickly", lambda **how: asked.append(how) or board)
     for name in ("stdout", "stderr"):
         monkeypatch.setattr(getattr(sys, name), "isatty", partial(bool, name in terminals))
     assert cli.main(["reproduce"]) == 0
-    assert ("working" in capsys.readouterr().err) == (len(terminals) == 2)
-    slow(1)  # the library keeps its bar afterwards, for notebooks
-    assert "working" in capsys.readouterr().err
+    assert asked == [{"seed": 1, "progress": len(terminals) == 2}]
 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch, tmp_path, capsys):

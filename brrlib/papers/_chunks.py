@@ -1,14 +1,17 @@
 """Run a simulation in seeded chunks, so that its memory does not grow with its length."""
 
 from collections.abc import Iterator
-from contextvars import ContextVar
-from functools import partial
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-#: The command turns this off when its output is not a terminal.
-SHOW_PROGRESS = ContextVar("SHOW_PROGRESS", default=True)
+_options: dict[str, Any] = {"unit": "draw", "delay": 5, "leave": False}
+
+
+def hide_progress() -> None:
+    """Show no progress bars in this process from now on."""
+    _options["disable"] = True
 
 
 def chunks(
@@ -23,8 +26,7 @@ def chunks(
     if isinstance(draws, bool) or not isinstance(draws, int | np.integer) or draws < 2:
         raise ValueError(f"draws must be a whole number of at least 2, not {draws!r}.")
     streams = np.random.SeedSequence(seed)
-    progress = tqdm if SHOW_PROGRESS.get() else partial(tqdm, disable=True)
-    with progress(total=draws, desc=label, unit="draw", delay=5, leave=False) as bar:
+    with tqdm(total=draws, desc=label, **_options) as bar:
         for start in range(0, draws, size):
             count = min(size, draws - start)
             yield count, np.random.default_rng(streams.spawn(1)[0])

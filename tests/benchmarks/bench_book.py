@@ -38,9 +38,9 @@ REDRAWS = """async () => {
   return times;
 }"""
 
-# The slowest single click on any button of a chart, a scene or a question, until it is painted.
+# A click on each button of every chart, scene and question: the time until it is painted.
 CLICKS = """async () => {
-  let slowest = 0;
+  const times = [];
   const buttons = ':is(.brr-question, .brr-stage, .brr-buttons) button';
   for (const button of document.querySelectorAll(buttons)) {
     const paint = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -49,9 +49,9 @@ CLICKS = """async () => {
     const started = performance.now();
     button.click();
     do await paint(); while (document.querySelector('.brr-figure[aria-busy=true]'));
-    slowest = Math.max(slowest, performance.now() - started);
+    times.push(performance.now() - started);
   }
-  return slowest;
+  return times;
 }"""
 
 
@@ -76,7 +76,12 @@ def measure_site(browser, site):
         page, loaded = browser.new_page(), set()
         page.on("request", lambda request, loaded=loaded: loaded.add(request.url))
         reader.visit(page, site / "chapters" / f"{name}.html")
-        clicks[name] = page.evaluate(CLICKS)
+        visits = []
+        for _ in range(3):  # a prediction can be made only once in a visit
+            visits.append(page.evaluate(CLICKS))
+            page.reload()
+            reader.settle(page)
+        clicks[name] = max(map(median, zip(*visits, strict=True)), default=0)
         reader.unfold(page)
         files = [Path(url2pathname(urlsplit(url).path)) for url in loaded]
         weights[name] = sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) / 1e6

@@ -1,4 +1,7 @@
-"""The one full run of the scoreboard."""
+"""The full scoreboard, from the library and from the command."""
+
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -82,3 +85,10 @@ def test_the_summary_fits_one_screen_and_the_details_list_each_figure_that_diffe
 def test_a_bad_seed_is_refused(seed):
     with pytest.raises(ValueError, match="seed must be"):
         brr.reproduce(seed=seed)
+
+
+def test_the_commands_processes_give_the_same_rows_and_nothing_else_down_a_pipe(board):
+    script = "import sys, brrlib.cli; sys.exit(brrlib.cli.main(['reproduce', '--csv']))"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert run.stderr == b""
+    assert run.stdout.decode("utf-8") == board.to_csv(index=False)

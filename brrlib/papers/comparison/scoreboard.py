@@ -1,16 +1,25 @@
 """Every figure that the three papers print, with a verdict."""
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib import import_module
 from numbers import Integral
+from typing import get_args
 
 import pandas as pd
+from tqdm import tqdm
 
-from brrlib.papers.comparison.rule import CAVEATS, DIFFERS, FITTED, LEVEL, VERDICTS, judge
+from brrlib.papers._chunks import hide_progress
+from brrlib.papers.comparison.rule import CAVEATS, DIFFERS, FITTED, LEVEL, VERDICTS, Paper, judge
+
+_PAPERS = get_args(Paper)
 
 
 def reproduce(*, seed: int = 1) -> pd.DataFrame:
     """Recompute every figure that Judkins, Casady, and Slud and Thibaudeau print.
 
-    The simulations really run, which takes 20 to 40 seconds.
+    The simulations really run, which takes 20 to 45 seconds.
 
     A deterministic figure must match to its printed digits. A simulated one must lie in the
     central 99% of what a study of the paper's own size gives, allowing for rounding and for
@@ -39,17 +48,28 @@ def reproduce(*, seed: int = 1) -> pd.DataFrame:
     >>> board = reproduce()  # doctest: +SKIP
     >>> board[board.verdict == "differs"]  # doctest: +SKIP
     """
+    return _board(seed, map)
+
+
+def reproduce_quickly(*, seed: int, progress: bool) -> pd.DataFrame:
+    """As :func:`reproduce`, with a process for each paper, and at most one progress bar.
+
+    Only the command does this, since not every notebook or script can start processes.
+    """
+    with ProcessPoolExecutor(len(_PAPERS), initializer=hide_progress) as pool:
+        bar = partial(tqdm, total=len(_PAPERS), unit="paper", leave=False, disable=not progress)
+        return _board(seed, lambda job, papers: bar(pool.map(job, papers)))
+
+
+def _board(seed: int, each: Callable[..., Iterable[pd.DataFrame]]) -> pd.DataFrame:
     if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
         raise ValueError(f"seed must be a whole number, zero or more, not {seed!r}.")
-    # Imported here, so that `import brrlib` does not pay for the three studies.
-    from brrlib.papers.comparison import casady, judkins, slud
+    return pd.concat(each(partial(_verdicts, seed=seed), _PAPERS), ignore_index=True)
 
-    boards = [
-        judge("judkins", judkins.figures(seed=seed)),
-        judge("casady", casady.figures(seed=seed)),
-        judge("slud", slud.figures(seed=seed)),
-    ]
-    return pd.concat(boards, ignore_index=True)
+
+def _verdicts(paper: Paper, seed: int) -> pd.DataFrame:
+    # Imported here, so that `import brrlib` does not pay for the three studies.
+    return judge(paper, import_module(f"brrlib.papers.comparison.{paper}").figures(seed=seed))
 
 
 def tally(board: pd.DataFrame) -> pd.DataFrame:
