@@ -65,9 +65,9 @@ def test_weak_matches_are_marked(board):
     assert marked[rule.TOO_WIDE].equals(wide & (board.verdict != DIFFERS))
 
 
-def test_a_stability_needs_its_correction_unless_its_range_is_too_wide_to_tell(board):
-    stabilities = board[board.cell.str.contains("stability")]
-    assert (stabilities.verdict == CORRECTED).equals(stabilities.caveat != rule.TOO_WIDE)
+def test_judkins_verdicts_stand_and_every_stability_says_that_it_follows_his_words(board):
+    assert set(board.verdict[board.paper == "judkins"]) == {rule.WITHIN}
+    assert board.caveat.str.contains(rule.BY_WORDS).equals(board.cell.str.contains("stability"))
 
 
 def test_the_summary_fits_one_screen_and_the_details_list_each_figure_that_differs(board):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brrlib.papers.comparison.rule import Figure, Range
+from brrlib.papers.comparison.rule import BY_WORDS, Figure, Range
 from brrlib.papers.judkins import _measures, estimates
 
 __all__ = ["BLOCKS", "figures", "studies"]
@@ -100,8 +100,7 @@ def _block_figures(block: _Block, pool_size: int, seed: int) -> Iterator[Figure]
         cell, span = f"{block.name}: {name}", Range.central(results[name])
         note = _CV_NOTE if name == "mse" else _TAIL_NOTE if span.high > 3 * span.computed else ""
         if name.startswith("stability"):
-            as_scanned = Range.central(results[name] * np.sqrt(results["mse"]))
-            yield Figure(block.table, cell, as_scanned, span, _ROOT, note=note)
+            yield Figure(block.table, cell, span, note=f"{_ROOT} {note}".strip(), caveat=BY_WORDS)
         else:
             yield Figure(block.table, cell, span, note=note)
 

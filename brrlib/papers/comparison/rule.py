@@ -22,10 +22,11 @@ VERDICTS = (EXACT, WITHIN, CORRECTED, FITTED, DIFFERS)
 
 # Reasons why a match shows less than its verdict suggests.
 INVERTED = "ratio turned over"
+BY_WORDS = "follows the words, not the formula"
 CHOSEN = "column's meaning chosen afterwards"
 OUR_FORMULA = "our own formula"
 TOO_WIDE = "range too wide to be evidence"
-CAVEATS = (INVERTED, CHOSEN, OUR_FORMULA, TOO_WIDE)
+CAVEATS = (INVERTED, BY_WORDS, CHOSEN, OUR_FORMULA, TOO_WIDE)
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,6 @@ def summary(board: pd.DataFrame) -> str:
             *(f"{count:5}  {text}" for text, count in caveats.items()),
             "Likely causes of those that differ, found afterwards (some have two):",
             *(f"{count:5}  {text}" for text, count in counts.items()),
-            "",
             "--details lists each figure that differs. --csv gives every row.",
         ]
     )

@@ -43,10 +43,7 @@ def test_resampled_studies_allow_for_the_pools_own_error():
 
 def test_ranges_hold_fresh_studies_of_the_papers_size():
     block = comparison.BLOCKS[3]
-    ranges = {
-        f.cell: f.corrected or f.as_printed
-        for f in comparison._block_figures(block, 50_000, seed=0)
-    }
+    ranges = {f.cell: f.as_printed for f in comparison._block_figures(block, 50_000, seed=0)}
     setting = {"x_scale": block.x_scale, "y_scale": block.y_scale, "rho": block.rho}
     fresh = [judkins.simulate("ratio", **setting, k=0, seed=seed) for seed in range(1, 301)]
     for measure in ["bias", "stability"]:
