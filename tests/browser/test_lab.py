@@ -12,13 +12,16 @@ def address(chromium, tmp_path_factory):
         yield address
 
 
-@pytest.mark.parametrize(("name", "label"), [("judkins", "Fay's k"), ("slud", "Imbalance ω")])
-def test_a_slider_redraws_its_chart(page, address, name, label):
+@pytest.mark.parametrize(
+    ("name", "label", "key"),
+    [("judkins", "Fay's k", "ArrowRight"), ("slud-imbalance", "Imbalance ω", "ArrowLeft")],
+)
+def test_a_slider_redraws_its_chart(page, address, name, label, key):
     lab.run_all(page, address(f"chapters/{name}.md"))
     reader.commit(page)
     figure, handle = lab.figure_with(page, label)
     before = figure.evaluate(reader.PICTURE)
-    lab.move(page, figure, handle, "ArrowRight")
+    lab.move(page, figure, handle, key)
     assert figure.evaluate(reader.PICTURE) not in ("", before)
 
     assert (
@@ -26,7 +29,7 @@ def test_a_slider_redraws_its_chart(page, address, name, label):
         == 0
     )
     prose = " ".join(page.locator(".jp-MarkdownCell .myst").all_inner_texts())
-    assert "Proof" in prose
+    assert "What to remember" in prose
     assert "{prf:" not in prose
     assert "Unknown Directive" not in prose
 
@@ -49,3 +52,4 @@ def test_scenes_questions_and_predictions_work_in_a_notebook(page, address):
     expect(slider).to_be_hidden()
     page.get_by_role("button", name="About 32").click()
     expect(slider).to_be_visible()
+    expect(page.locator(".jp-MarkdownCell .myst", has_text="Proof")).to_have_count(1)
