@@ -114,7 +114,7 @@ def read_table(
                 return _typed.read(file, kind, wanted, as_text, encoding)
             layout, body = _layout.find(rows, wanted, as_text, header, skip)
             table = None
-            if encoding and separator and find_spec("pyarrow"):
+            if encoding and separator in (",", ";", "\t", "|") and find_spec("pyarrow"):
                 from brrlib.reading import _arrow
 
                 table = _arrow.split(file, encoding, separator, layout)

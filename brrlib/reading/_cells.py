@@ -1,17 +1,15 @@
 """Decide what each column of text holds: numbers, true and false, or labels."""
 
-import os
 import re
-import sys
 import unicodedata
 from collections.abc import Collection, Container, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from brrlib._input.digits import NUMBER
+from brrlib._threads import map_columns
 from brrlib.reading import _marks, _plain
 from brrlib.reading._checks import as_list, choose
 from brrlib.reading._layout import Layout, Table
@@ -62,8 +60,6 @@ def convert(
 
     def examine(name: str) -> tuple[pd.Series | _Column, list[_marks.Clue]]:
         cells, markers = table.pop(name), set(map(str, as_list(missing.get(name))))
-        if cells.dtype.kind in "if":  # pyarrow has read it as whole numbers
-            return cells.mask(cells.isin(_values(markers))) if markers else cells, []
         if name in layout.text:
             return _Column(cells, table.lines, markers).as_text(), []
         if done := _quickly(cells, table, markers, decimal or ("." if separator == "," else None)):
@@ -71,16 +67,12 @@ def convert(
         column = _Column(cells, table.lines, markers)
         return column, column.clues()
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:  # pyarrow lets threads overlap
-        apply = map if sys.platform == "emscripten" else pool.map  # Pyodide has none
-        examined = dict(zip(layout.kept, apply(examine, layout.kept), strict=True))
+    examined = map_columns(examine, layout.kept, len(table.lines))
     if separator and not decimal:
-        decimal = _marks.settle(
-            [x for _, found in examined.values() for x in found], separator, notes
-        )
+        decimal = _marks.settle([x for _, found in examined for x in found], separator, notes)
     columns = {
         name: _typed(column, decimal, notes) if isinstance(column, _Column) else column
-        for name, (column, _) in examined.items()
+        for name, (column, _) in zip(layout.kept, examined, strict=True)
     }
     return pd.DataFrame(columns, copy=len(columns) > 100)  # or pandas warns that it is fragmented
 

@@ -25,7 +25,7 @@ class Layout(NamedTuple):
 
 
 class Table(NamedTuple):
-    pop: Callable[[str], pd.Series]  # hands over a column: text, or perhaps whole numbers
+    pop: Callable[[str], pd.Series]  # hands over a column of text
     lines: np.ndarray  # where each row starts
     last: dict[int, list[str]]  # the last rows in full, by line, among which may be totals
 

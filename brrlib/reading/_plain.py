@@ -25,7 +25,8 @@ def whole(cells: pd.Series) -> pd.Series | None:
         return None
     if ord("0") in first:
         return _as_text(cells)
-    return pd.Series(text.cast("int64").to_numpy(False, writable=True), copy=False)
+    numbers = text.cast("float64").to_numpy(False)  # quicker than straight to integers
+    return pd.Series(numbers.astype(float if text.null_count else np.int64), copy=False)
 
 
 def identifiers(cells: pd.Series) -> pd.Series | None:

@@ -14,7 +14,7 @@ _NOTE = re.compile(r"((data )?sources?|notes?|quelle)\s*:\s*\S", re.IGNORECASE)
 def footer(frame: pd.DataFrame, table: Table, names: list[str]) -> str | None:
     """Go up from the last row for as long as the rows may not be records."""
     lines, problem = table.lines, None
-    for row in reversed(range(len(lines))):
+    for row in reversed(range(len(lines))[-10:]):
         if (cells := table.last.get(lines[row])) is None:
             break
         filled = [(name, x.strip()) for name, x in zip(names, cells, strict=False) if x.strip()]

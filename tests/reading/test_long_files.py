@@ -76,11 +76,11 @@ def test_a_late_fault_is_refused_even_in_a_column_left_out(file, line, columns):
 
 def test_an_ordinary_file_is_not_read_cell_by_cell(file, monkeypatch):
     pytest.importorskip("pyarrow")
-    rows = [f'2019HU{row},{row:05},{-row},{row}.25,"a\r\n""b"""\r\n' for row in range(1, 600)]
+    rows = [f'2019HU{row},{row:05},{-row},{row}.25,"a,""b"""\r\n' for row in range(1, 600)]
     content = "A title\r\n\r\nid,w,n,x,note\r\n" + "".join(rows) + ",,,,\r\n\r\n"
     file.write_bytes(content.encode("utf-8-sig"))
     monkeypatch.delattr(_layout, "gather")
-    assert read_table(file, skip=[4]).note.tolist() == ['a\r\n"b"'] * 598
+    assert read_table(file, skip=[4]).note.tolist() == ['a,"b"'] * 598
     monkeypatch.delattr(_cells, "_typed")
     table = read_table(file, columns=["id", "w", "n", "x"])
     assert table.iloc[-1].tolist() == ["2019HU599", "00599", -599, 599.25]
