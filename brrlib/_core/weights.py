@@ -14,6 +14,7 @@ from scipy import sparse
 
 from brrlib._input.groups import pairs
 from brrlib._input.options import check_numbers
+from brrlib._threads import map_columns
 
 Columns = Iterable[np.ndarray | None]  # None stands for a column of ones
 Group = np.ndarray | None  # each row's group, or None if there is only one
@@ -37,8 +38,8 @@ class Weights:
         """Return each column's Σ w·y within each of `size` groups, as groups × (R + 1)."""
         units = len(self.factors[0])
         if size * units <= 4 * len(self.unit):
-            totals = np.vstack([self._unit_totals(y, group, size) for y in columns])
-            sums = [totals @ factors for factors in self.factors]
+            totals = [self._unit_totals(y, group, size) for y in columns]
+            sums = [np.ravel([each @ factors for each in totals]) for factors in self.factors]
         else:
             # Most totals would be zero, so a sparse matrix adds each row to its group instead.
             # Four running sums take turns, which halves the time for a file sorted by group.
@@ -49,7 +50,7 @@ class Weights:
             lines = np.column_stack([first + size * i for i in range(width)]).ravel()
             entries = values.ravel(), (lines, self.unit.astype(np.int32).repeat(width))
             adder = sparse.coo_array(entries, (4 * width * size, units))
-            sums = [(adder @ factors).reshape(4, -1).sum(axis=0) for factors in self.factors]
+            sums = map_columns(lambda f: (adder @ f).reshape(4, -1).sum(axis=0), self.factors, n)
         return list(np.transpose(sums).reshape(-1, size, len(self.factors)))
 
     def _unit_totals(self, y: np.ndarray | None, group: Group, size: int) -> np.ndarray:

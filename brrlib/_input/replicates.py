@@ -19,6 +19,7 @@ from brrlib._input.options import (
     suggestion,
     warn,
 )
+from brrlib._threads import map_columns
 
 
 def replicate_names(data: pd.DataFrame, weight: Hashable, replicates: Any) -> list[Any]:
@@ -76,7 +77,7 @@ def read_weights(
     """Read the weights. Warn of the first sign that they do not fit each other, or the method."""
     full, ones = full_weights(data, main), np.ones(len(data))
     base, first = (ones, full) if combined else (full, ones)
-    columns = [floats(data, name) for name in names]
+    columns = map_columns(lambda name: floats(data, name), names, len(data))
     with np.errstate(invalid="ignore"):
         totals = np.array([column @ base for column in columns])
     if not np.isfinite(totals).all():
