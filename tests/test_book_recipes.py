@@ -176,6 +176,11 @@ def test_the_lesson_on_test_scores_prints_what_pisa_gives(agency_files, tmp_path
     assert rows == [(f"{a:.3f}", str(b)) for a, b in zip(found, nces, strict=True)]
     assert (np.round(found, 1) == nces).tolist() == [True] * 5 + [False]
 
+    values = [f"PV{i}PROB" for i in range(1, 6)]
+    design = names["pisa"].assign(average=students[values].mean(axis=1))
+    averaged, pooled = design.mean("average"), brr.pool([design.mean(name) for name in values])
+    assert f"standard error of {averaged.se:.2f}, and pooling gives {pooled.se:.2f}" in text
+
     average = students.filter(regex=r"PV\dPROB").mean(axis=1)
     shortcut = names["pisa"].assign(average=average).mean("average")
     assert f"{shortcut.se:.2f}, and pooling gives {names['pooled_mean']('PROB').se:.2f}" in text
