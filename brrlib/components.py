@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from brrlib._core.estimators import Statistic
-from brrlib._core.stages import Stage, read_stages
-from brrlib._core.strata import warn_of_lost_df
+from brrlib._core.stages import read_stages
+from brrlib._core.strata import Structure, warn_of_lost_df
 from brrlib._input.columns import Names, accept, as_list, full_weights, numeric, snapshot
 from brrlib._input.options import check_replicates, check_seed, is_number, one_of
 from brrlib.result import Result, as_html
@@ -194,7 +194,7 @@ def variance_components(
     check_seed(seed)
     if psu is None:
         raise ValueError("psu must name a column: a sample without PSUs has only one stage.")
-    stages = read_stages(data, strata, psu, unit, seed if split == "random" else None, single_unit)
+    stages = read_stages(data, strata, psu, unit, split, single_unit)
     if method == "brr":
         advice = "For totals, method='textbook' needs no halves."
         check_replicates(int((stages[1].counts > 1).sum()) + 1, advice)
@@ -205,9 +205,14 @@ def variance_components(
     totals = [] if callable(statistic) else as_list(statistic)
     columns = {name: numeric(data, name) for name in totals}
     columns[_NAMES["weight"]] = full_weights(data, weight)
+    rng = np.random.default_rng(seed)
 
-    def analyse(stage: Stage, matrix: ArrayLike | None) -> Result:
-        roles = {_NAMES["strata"]: stage.group + 1, _NAMES["psu"]: stage.member}
+    def analyse(stage: Structure, matrix: ArrayLike | None) -> Result:
+        group, member = stage.stratum[stage.unit], stage.unit
+        if split == "random":  # wherever there are more than two to choose from
+            lots = rng.permutation(len(stage.stratum))[member]
+            member = np.where(stage.counts[group] > 2, lots, member)
+        roles = {_NAMES["strata"]: group + 1, _NAMES["psu"]: member}
         frame = pd.DataFrame(columns | roles)
         if k is None:
             design = taylor(frame, **_NAMES, single_psu="certainty")

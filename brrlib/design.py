@@ -230,7 +230,7 @@ class Design:
             )
         shares = estimators.proportion(domains, i * len(across) + j, size)
         self._check(domains, shares, "mean")
-        df = self.df if domains.df is None else domains.df.item()
+        df = domains.df.item()
         return inference.rao_scott(shares.value.reshape(shape), self._rule.cov(shares[1][0]), df)
 
     def quantile(
@@ -438,8 +438,8 @@ class Design:
     def _select(self, by: Names, where: Condition | None, missing: dict[Any, Any]) -> Domains:
         domains = select(self._data, self._weights, by, where, missing)
         check_numbers(len(domains), len(self._rule.scales), "Ask for fewer domains.")
-        df = self._rule.domain_df(self._drawn.unit, domains.rows, domains.group)
-        if df is not None and not df.all():
+        df = self._rule.domain_df(self._drawn.unit, domains.rows, domains.group, len(domains))
+        if not df.all():
             name = domains.name(*np.flatnonzero(df == 0))
             warn(f"In {name}, no stratum has two PSUs, so there is no df and no interval.", Caution)
         return replace(domains, df=df)
@@ -470,7 +470,7 @@ class Design:
         n, df = (
             np.ravel([getattr(each[0], count) for each in inputs], "F") for count in ("n", "df")
         )
-        layout = replace(layout, n=n, df=None if domains.df is None else df)
+        layout = replace(layout, n=n, df=df)
         estimates = Estimates(*(np.stack(part, axis=1) for part in zip(*parts, strict=True)))
         del parts  # a Taylor design's deviations can be large
         srs_variance = partial(estimators.srs_variances, kind, inputs)

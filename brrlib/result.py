@@ -82,14 +82,15 @@ class Result:
     @property
     def df(self) -> Any:
         """The degrees of freedom: the design's, or if pooled or by domain, each estimate's own."""
-        return self._rule.df if self._layout.df is None else self._shaped(self._layout.df, "df")
+        own = self._parts or self._rule.places
+        return self._shaped(self._layout.df, "df") if own else self._rule.df
 
     @property
     def pvalue(self) -> Any:
         """The two-sided p-value, from the t distribution, for a true value of zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
             t = abs(self._value) / np.sqrt(self._variance)
-        return self._shaped(2 * special.stdtr(np.minimum(self._df, 1e15), -t), "pvalue")
+        return self._shaped(2 * special.stdtr(np.minimum(self._layout.df, 1e15), -t), "pvalue")
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -160,10 +161,8 @@ class Result:
             vector[position] = coefficient
         used = vector != 0  # an unused estimate may be NaN
         layout = self._layout.combined(used, pd.Index(["contrast"]), single=True)
-        value, moves = (
-            vector[None, used] @ self._value[used],
-            vector[None, used] @ self._deviations[used],
-        )
+        row = vector[None, used]
+        value, moves = row @ self._value[used], row @ self._deviations[used]
         return Result(self._rule, layout, value, moves, self._rule.variance(moves), self._interval)
 
     def apply(self, function: Callable[[pd.Series], Any]) -> Result:
@@ -209,7 +208,7 @@ class Result:
         one = isinstance(labels, tuple) and self._layout.labels.nlevels > 1
         used = self._layout.positions(as_list([labels] if one else labels))
         cov = self._rule.cov(self._deviations[used])
-        return inference.wald_test(self._value[used], cov, float(self._df[used].min()))
+        return inference.wald_test(self._value[used], cov, float(self._layout.df[used].min()))
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Return a row for each estimate: estimate, se, df, ci_low, ci_high and n.
@@ -220,8 +219,8 @@ class Result:
             The confidence level of the interval.
         """
         bounds, se = self._bounds or inference.wald_bounds, np.sqrt(self._variance)
-        low, high = bounds(self._value, se, self._df, fraction(level, "level"))
-        columns = {"estimate": self._value, "se": se, "df": self._df}
+        low, high = bounds(self._value, se, self._layout.df, fraction(level, "level"))
+        columns = {"estimate": self._value, "se": se, "df": self._layout.df}
         columns |= {"ci_low": low, "ci_high": high, "n": self._layout.n}
         return pd.DataFrame(columns, index=self._labels())
 
@@ -239,11 +238,6 @@ class Result:
             pooled = f"Rubin's rules on {len(self._parts)} results, with {whose} sampling variance"
             return f"{pooled} ({self._parts[0]._rule}); 95%{kind} interval"
         return f"{self._rule}; 95%{kind} interval"
-
-    @property
-    def _df(self) -> np.ndarray:
-        own = self._layout.df
-        return np.full(len(self._value), self._rule.df) if own is None else own
 
     def _labels(self) -> pd.Index:
         labels = self._layout.labels
@@ -285,7 +279,7 @@ def pool(results: Iterable[Result], sampling: str = "mean") -> Result:
     moves = np.hstack([*(part._rule.centred(part._deviations) for part in sampled), gaps])
     scales = np.hstack([*(part._rule.c / len(sampled) for part in sampled), np.full(m, c)])
     rule = Rule("other", 1.0, scales, "estimate", first._rule.df)
-    variance, complete = rule.variance(moves), np.min([part._df for part in parts], axis=0)
+    variance, complete = rule.variance(moves), np.min([part._layout.df for part in parts], axis=0)
     df = inference.pooled_df(c * (gaps**2).sum(axis=1), variance, m, complete)
     layout = replace(layouts[0], df=df, n=np.min([layout.n for layout in layouts], axis=0))
     interval = ("wald", None) if first._interval == "Woodruff" else (first._interval, first._bounds)

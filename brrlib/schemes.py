@@ -13,7 +13,7 @@ from brrlib._core.rule import Rule
 from brrlib._core.strata import Structure, halve, read_structure, unsampled, warn_of_lost_df
 from brrlib._core.weights import Linearized, Weights
 from brrlib._input.columns import accept, full_weights
-from brrlib._input.groups import design_codes, numbered, pairs
+from brrlib._input.groups import combine, design_codes, numbered
 from brrlib._input.options import check_replicates, fay_k, listing, warn, whole_number
 from brrlib.design import Design
 from brrlib.signs import balanced_signs
@@ -109,7 +109,8 @@ def fay(
     if variance_strata is not None:
         if n_variance_strata is not None:
             raise ValueError("Pass variance_strata or n_variance_strata, not both.")
-        stratum = _combined(data, structure, stratum, variance_strata)
+        codes = design_codes(data, variance_strata)[0]
+        stratum = structure.per_stratum(codes, variance_strata, stratum)
     h = np.zeros(len(stratum), dtype=int)  # each PSU's column of signs
     h[side != 0] = numbered(stratum[side != 0])[0]
     if n_variance_strata is not None:
@@ -124,8 +125,9 @@ def fay(
     # PSUs with the same signs and side make one half, and share a row of factors.
     side = side * np.sqrt(left)
     side_number, sides = numbered(side)
-    half, h, side_number = pairs(h, side_number)
-    factors = formulas.fay_factors(d.take(h, axis=1), k, sides[side_number])
+    half, half_h, side_number = combine(h, side_number)
+    half_side = sides[side_number]
+    factors = formulas.fay_factors(d.take(half_h, axis=1), k, half_side)
     factors[abs(factors) < 1e-14] = 0
     if (negative := factors.min(axis=0)[half] < 0).any():
         least = np.floor(1000 * (1 - 1 / abs(side).max()) + 1) / 1000
@@ -133,9 +135,9 @@ def fay(
             f"With k={k:g} some replicate weights are negative in {structure.named(negative)}, "
             f"where the halves are unequal. Use k={least:g} or more to keep them positive."
         )
-    sign = np.sign(sides[side_number]).astype(int)
-    h = np.where(sign, h, n_strata)  # PSUs that never move count as one, in a stratum apart
-    multiplier, freedom = formulas.fay_multiplier(len(d), k), _df(df, n_strata, 3 * h + sign + 1, h)
+    multiplier = formulas.fay_multiplier(len(d), k)
+    half_h = np.where(half_side, half_h, n_strata)  # PSUs that never move make a stratum apart
+    freedom = _df(df, n_strata, combine(np.sign(half_side), half_h)[0], half_h)
     rule = Rule("fay" if k else "brr", multiplier, np.ones(len(d)), center, k=k, **freedom)
     return _replicated(data, base, half[structure.unit], factors, rule)
 
@@ -182,7 +184,7 @@ def jackknife(
     # A part is what one replicate drops: a PSU, or the second half of a stratum.
     if half:
         warn_of_lost_df(counts, "Use half=False, or fay() with split='pairs'.")
-        part, h, second = pairs(stratum, 1 * (halve(data, structure)[1] < 0))
+        part, h, second = combine(stratum, 1 * (halve(data, structure)[1] < 0))
         drops = np.flatnonzero(second)
     else:
         part, h, drops = np.arange(len(stratum)), stratum, np.flatnonzero(counts[stratum] > 1)
@@ -266,17 +268,6 @@ def _read(
         raise ValueError("Collapsed strata have no one sampling fraction: leave out fpc=.")
     base, structure = full_weights(data, weight), read_structure(data, strata, psu, single)
     return data, base, structure, unsampled(data, structure, fpc)
-
-
-def _combined(
-    data: pd.DataFrame, structure: Structure, stratum: np.ndarray, name: Hashable
-) -> np.ndarray:
-    """Read each PSU's variance stratum from a column, which must keep strata whole."""
-    combined = structure.per_psu(design_codes(data, name)[0], name)
-    shared = np.empty(stratum.max() + 1, dtype=int)
-    shared[stratum] = combined
-    structure.refuse(np.flatnonzero(shared[stratum] != combined), f"Column {name!r} varies")
-    return combined
 
 
 def _checked(signs: ArrayLike, n_strata: int) -> np.ndarray:

@@ -111,27 +111,15 @@ def _construction(order: int) -> Callable[[], np.ndarray] | None:
         return partial(linalg.hadamard, order)
     if order % 4:
         return None
-    if _prime_power(order - 1):
-        return partial(_paley_one, order - 1)
-    if order % 8 == 4 and _prime_power(order // 2 - 1):
-        return partial(_paley_two, order // 2 - 1)
+    for q, remainder in (order - 1, 3), (order // 2 - 1, 1):
+        if q % 4 == remainder and _prime_power(q):
+            return partial(_paley, q)
     if order in _WILLIAMSON:
         return partial(_williamson, order)
     for small in range(2, math.isqrt(order) + 1, 2):
         if order % small == 0 and _construction(small) and _construction(order // small):
             return lambda: np.kron(hadamard(small), hadamard(order // small))
     return None
-
-
-def _paley_one(q: int) -> np.ndarray:
-    """Order q + 1, for a prime power q that leaves 3 when divided by 4."""
-    return _conference(q) + np.eye(q + 1, dtype=int)
-
-
-def _paley_two(q: int) -> np.ndarray:
-    """Order 2(q + 1), for a prime power q that leaves 1 when divided by 4."""
-    diagonal = np.kron(np.eye(q + 1, dtype=int), [[1, -1], [-1, -1]])
-    return np.kron(_conference(q), [[1, 1], [1, -1]]) + diagonal
 
 
 def _williamson(order: int) -> np.ndarray:
@@ -141,7 +129,7 @@ def _williamson(order: int) -> np.ndarray:
     return np.block([[a, b, c, d], [-b, a, -d, c], [-c, d, a, -b], [-d, -c, b, a]])
 
 
-def _conference(q: int) -> np.ndarray:
+def _paley(q: int) -> np.ndarray:
     """Return Paley's matrix: is a − b a square in the field of q elements? With a border.
 
     An element of the field is a polynomial with coefficients modulo a prime. It is
@@ -159,7 +147,10 @@ def _conference(q: int) -> np.ndarray:
     matrix[0, 0] = 0
     matrix[1:, 0] = 1 if q % 4 == 1 else -1
     matrix[1:, 1:] = character[difference]
-    return matrix
+    eye = np.eye(q + 1, dtype=int)
+    if q % 4 == 3:  # Paley's first construction has order q + 1, and his second 2(q + 1)
+        return matrix + eye
+    return np.kron(matrix, [[1, 1], [1, -1]]) + np.kron(eye, [[1, -1], [-1, -1]])
 
 
 def _powers_of_generator(prime: int, degree: int) -> list[int]:

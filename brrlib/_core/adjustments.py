@@ -11,7 +11,7 @@ from brrlib._core.estimators import Statistic
 from brrlib._core.weights import Weights
 from brrlib._input.columns import Names, as_list, at_rows, column, for_each_row, snapshot
 from brrlib._input.conditions import Condition, truth
-from brrlib._input.groups import crossed, pairs
+from brrlib._input.groups import combine, crossed
 from brrlib._input.options import check_numbers, is_number, listing, replicates_named
 
 Totals: TypeAlias = Mapping[Any, float] | pd.Series
@@ -45,10 +45,7 @@ def rake(
     if np.ptp(sizes) > tolerance * max(sizes):
         told = ", ".join(f"{name!r} to {n:,.12g}" for name, n in zip(margins, sizes, strict=True))
         raise ValueError(f"The margins disagree: they sum {told}. Scale them to one total.")
-    cell, cell_levels = codes[0], [np.arange(len(labels[0]))]
-    for code in codes[1:]:
-        cell, outer, inner = pairs(cell, code)
-        cell_levels = [*(level[outer] for level in cell_levels), inner]
+    cell, *cell_levels = combine(*codes)
     n_cells = len(cell_levels[0])
     check_numbers(n_cells, len(weights.factors) - 1, "Use fewer margins or categories.")
     adders = [sparse.csr_array((np.ones(n_cells), (c, np.arange(n_cells)))) for c in cell_levels]

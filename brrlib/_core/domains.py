@@ -23,6 +23,7 @@ class Domains:
     """The rows in use, their weights, each one's domain, and each domain's label and count."""
 
     data: pd.DataFrame  # all rows; while it lives, pandas protects views of its columns
+    kept: np.ndarray  # flags the rows in use
     rows: np.ndarray | slice
     weights: Weights
     group: Group
@@ -32,13 +33,6 @@ class Domains:
 
     def __len__(self) -> int:
         return len(self.n)
-
-    @property
-    def kept(self) -> np.ndarray:
-        """Flag the rows in use."""
-        flags = np.zeros(len(self.data), dtype=bool)
-        flags[self.rows] = True
-        return flags
 
     def sums(self, *columns: np.ndarray | None) -> list[np.ndarray]:
         """Return each column's weighted sums for all replicates, as domains × (R + 1)."""
@@ -104,6 +98,6 @@ def select(
     keep, group, labels = (keep, None, None) if by is None else crossed(data, by, keep)
     n = np.array([np.count_nonzero(keep)]) if group is None else np.bincount(group)
     if keep.all():
-        return Domains(data, slice(None), weights, group, labels, n)
+        return Domains(data, keep, slice(None), weights, group, labels, n)
     rows = np.flatnonzero(keep)
-    return Domains(data, rows, weights.take(rows), group, labels, n)
+    return Domains(data, keep, rows, weights.take(rows), group, labels, n)

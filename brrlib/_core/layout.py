@@ -17,7 +17,7 @@ class Layout:
     labels: pd.Index
     n: np.ndarray
     domain: np.ndarray  # estimates with the same number here use the same domain
-    df: np.ndarray | None  # if each has its own
+    df: np.ndarray
     single: bool  # one estimate was asked for, so give numbers and not Series
     key: list[list[Any]]  # the kind, domains and terms, but not the outcome's name
 
@@ -25,7 +25,7 @@ class Layout:
     def of(cls, kind: str, domains: Domains, terms: pd.Index, several: bool) -> Self:
         """Go domain by domain, and within each by term."""
         domain = np.arange(len(domains)).repeat(len(terms))
-        df = None if domains.df is None else domains.df[domain]
+        df = domains.df[domain]
         outcomes = kind in ("total", "mean", "ratio") or not several
         groups = [] if domains.labels is None else [*domains.labels.names, *domains.labels]
         key = [[kind], groups, list(range(len(terms)) if outcomes else terms)]
@@ -45,7 +45,7 @@ class Layout:
         """Lay out estimates that each draw on all of those `used`, and take their fewest df."""
         each = np.ones(len(labels), dtype=int)
         n = pd.Series(self.n[used]).groupby(self.domain[used]).max().sum()
-        df = None if self.df is None else self.df[used].min(initial=self.df.max()) * each
+        df = self.df[used].min(initial=self.df.max()) * each
         return Layout(labels, n * each, 0 * each, df, single, [*self.key, list(labels)])
 
 

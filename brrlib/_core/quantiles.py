@@ -60,7 +60,7 @@ class Woodruff:
         below = [ratio(domains, 1.0 * (y <= domains.to_rows(cut))) for cut in value.T]
         self.share, moves = (np.stack(part, axis=1) for part in zip(*below, strict=True))
         self.share_se = np.sqrt(rule.variance(moves))
-        self.df = np.full(len(domains), rule.df) if domains.df is None else domains.df
+        self.df = domains.df
         if not self.df.all():
             raise ValueError("Woodruff's method needs degrees of freedom in every domain.")
         low, high = self.bounds(None, None, None, 0.95)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from brrlib import formulas
-from brrlib._input.groups import pairs
+from brrlib._input.groups import combine
 from brrlib._input.options import is_number, one_of
 
 _NAMES = {
@@ -47,12 +47,12 @@ class Rule:
     def c(self) -> np.ndarray:
         return self.multiplier * self.scales
 
-    def domain_df(self, unit: np.ndarray, rows: Any, group: Any) -> np.ndarray | None:
+    def domain_df(self, unit: np.ndarray, rows: Any, group: Any, size: int) -> np.ndarray:
         """Count the PSUs less the strata that each domain reaches, if the design says to."""
         if self.places is None:
-            return None
+            return np.full(size, self.df)
         group = np.zeros_like(unit[rows]) if group is None else group
-        psus, strata = (np.bincount(pairs(group, place[unit[rows]])[1]) for place in self.places)
+        psus, strata = (np.bincount(combine(group, place[unit[rows]])[1]) for place in self.places)
         return 1.0 * (psus - strata)
 
     def variance(self, deviations: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from brrlib._input.columns import as_floats, column, complete_numeric
-from brrlib._input.groups import design_codes, pairs
+from brrlib._input.groups import combine, design_codes
 from brrlib._input.options import Caution, check_seed, listing, one_of, warn
 
 
@@ -31,10 +31,11 @@ class Structure:
         self.refuse(self.unit[reduced[self.unit] != values], f"Column {name!r} varies within a PSU")
         return reduced
 
-    def per_stratum(self, values: np.ndarray, name: Hashable) -> np.ndarray:
-        """Return the PSUs' values, having checked that each stratum has just one."""
-        first = np.searchsorted(self.stratum, self.stratum)
-        self.refuse(np.flatnonzero(values != values[first]), f"Column {name!r} varies")
+    def per_stratum(self, values: np.ndarray, name: Hashable, stratum: np.ndarray) -> np.ndarray:
+        """Reduce a column to one value for each PSU, which its whole stratum must share."""
+        values, shared = self.per_psu(values, name), np.empty(stratum.max() + 1, values.dtype)
+        shared[stratum] = values
+        self.refuse(np.flatnonzero(shared[stratum] != values), f"Column {name!r} varies")
         return values
 
     def refuse(self, psus: np.ndarray, problem: str) -> None:
@@ -50,7 +51,7 @@ def read_structure(data: pd.DataFrame, strata: Hashable, psu: Hashable, single: 
     one_of(single, "single_psu", ["error", "collapse", "certainty"])
     stratum, labels = design_codes(data, strata)
     within = np.arange(len(data)) if psu is None else design_codes(data, psu)[0]
-    unit, stratum, _ = pairs(stratum, within)
+    unit, stratum, _ = combine(stratum, within)
     if len(stratum) == 1:
         raise ValueError("The sample has only one PSU, so no variance can be estimated.")
     structure = Structure(unit, stratum, labels)
@@ -100,7 +101,7 @@ def halve(
     rank = _rank(data, structure, split, order, seed)
     if split == "pairs":  # an odd PSU joins the last pair
         last = np.maximum(counts // 2 - 1, 0)[stratum]
-        stratum = pairs(stratum, np.minimum(rank // 2, last))[0]
+        stratum = combine(stratum, np.minimum(rank // 2, last))[0]
     first = rank % 2 == 0
     measure = np.ones(len(stratum))
     if size is not None:
@@ -155,7 +156,7 @@ def unsampled(data: pd.DataFrame, structure: Structure, fpc: Hashable) -> np.nda
         return np.ones(len(structure.stratum))
     if isinstance(fpc, float):
         raise ValueError(f"fpc names a column. Make one first, with data.assign(share={fpc}).")
-    given = structure.per_stratum(structure.per_psu(complete_numeric(data, fpc), fpc), fpc)
+    given = structure.per_stratum(complete_numeric(data, fpc), fpc, structure.stratum)
     sampled = structure.counts[structure.stratum]
     if (bad := given <= 0).any() or (given.max() > 1 and (bad := given < sampled).any()):
         raise ValueError(

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from brrlib._input.groups import pairs
+from brrlib._input.groups import combine
 from brrlib._input.options import check_numbers
 from brrlib._threads import map_columns
 
@@ -73,15 +73,14 @@ class Weights:
 
     def block(self, rows: np.ndarray) -> np.ndarray:
         """Return all the weights of some rows, as rows × (R + 1)."""
-        unit, base = self.unit[rows], self.base[rows]
-        return np.array([base * factors[unit] for factors in self.factors]).T
+        return np.array(list(self.take(rows).each())).T
 
     def take(self, rows: np.ndarray) -> Self:
         return replace(self, full=self.full[rows], base=self.base[rows], unit=self.unit[rows])
 
     def rescale(self, cell: np.ndarray, table: np.ndarray) -> "Weights":
         """Multiply each row's weights by its cell's row of a table, cells × (R + 1)."""
-        unit, old, cell = pairs(self.unit, cell)
+        unit, old, cell = combine(self.unit, cell)
         check_numbers(len(old), len(self.factors) - 1, "Use fewer adjustment cells.")
         factors = [a[old] * b[cell] for a, b in zip(self.factors, table.T, strict=True)]
         return Weights(self.base * factors[0][unit], self.base, unit, factors, self.source)
@@ -91,9 +90,7 @@ class Weights:
         """Which rows have any weight, in the full sample or in a replicate."""
         active = self.full != 0
         zeros = np.flatnonzero(~active)
-        for start in range(0, len(zeros), 2048):
-            rows = zeros[start : start + 2048]
-            active[rows] = self.block(rows).any(axis=1)
+        active[zeros] = sum(map(abs, self.take(zeros).each())) > 0
         return active
 
     def same_psu(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -11,19 +11,23 @@ from brrlib._input.columns import Names, as_list, column, refuse_missing
 
 def numbered(values: np.ndarray | pd.Series, sort: bool = True) -> tuple[np.ndarray, Any]:
     """Return each value's number, or −1 if it is missing, and the distinct values in that order."""
-    whole = isinstance(values.dtype, np.dtype) and values.dtype.kind == "i"
+    whole = values.dtype == np.intp
     if whole and (codes := np.asarray(values)).min() >= 0 and (top := codes.max()) < 4 * len(codes):
-        seen = np.zeros(int(top) + 1, dtype=bool)  # for small codes, far quicker than hashing
+        seen = np.zeros(top + 1, dtype=bool)  # for small codes, far quicker than hashing
         seen[codes] = True
         return codes if seen.all() else (seen.cumsum() - 1)[codes], np.flatnonzero(seen)
     return pd.factorize(values, sort=sort)
 
 
-def pairs(outer: np.ndarray, inner: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Number the distinct pairs of two codes, in order. Return also the codes of each pair."""
-    size = inner.max() + 1
-    pair, used = numbered(outer * np.intp(size) + inner)
-    return pair, used // size, used % size
+def combine(first: np.ndarray, *others: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Number the combinations of codes that occur, in order. Return also each one's codes."""
+    number, used = numbered(first)
+    levels = [used]
+    for codes in others:
+        size = int(codes.max()) + 1
+        number, used = numbered(number * size + codes)
+        levels = [*(level[used // size] for level in levels), used % size]
+    return number, *levels
 
 
 def crossed(
@@ -31,22 +35,16 @@ def crossed(
 ) -> tuple[np.ndarray, np.ndarray, pd.Index]:
     """Return the kept rows that have every label, each one's group, and the groups' labels."""
     names = as_list(names)
-    factors = [numbered(column(data, name)) for name in names]
-    for codes, _ in factors:
-        keep = keep & (codes >= 0)
+    codes, distinct = zip(*(numbered(column(data, name)) for name in names), strict=True)
+    for each in codes:
+        keep = keep & (each >= 0)
     if not keep.any():
         raise ValueError(f"No rows are left: each one in the domain is missing {names}.")
-    group, levels = None, []
-    for codes, distinct in factors:
-        labels = pd.Index(distinct.tolist(), tupleize_cols=False)
-        codes, used = (codes, slice(None)) if keep.all() else numbered(codes[keep])
-        if group is None:
-            group, levels = codes.astype(np.intp, copy=False), [labels[used]]
-        else:
-            group, outer, inner = pairs(group, codes)
-            levels = [*(level[outer] for level in levels), labels[used][inner]]
+    group, *used = combine(*(codes if keep.all() else (each[keep] for each in codes)))
+    labels = (pd.Index(values.tolist(), tupleize_cols=False) for values in distinct)
+    levels = [index[positions] for index, positions in zip(labels, used, strict=True)]
     index = pd.MultiIndex.from_arrays(levels) if len(names) > 1 else levels[0]
-    return keep, np.asarray(group), index.set_names(names)
+    return keep, group, index.set_names(names)
 
 
 def design_codes(data: pd.DataFrame, name: Any) -> tuple[np.ndarray, list[Any]]:
