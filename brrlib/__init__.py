@@ -1,6 +1,7 @@
 """Balanced repeated replication: standard errors for complex surveys.
 
 Make a design with `fay`, `jackknife`, `taylor` or `from_weights`, then ask it for estimates.
+To read the method, start with formulas.py.
 """
 
 from importlib import import_module

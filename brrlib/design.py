@@ -21,15 +21,7 @@ from brrlib._input.columns import Names, as_list, column, is_list, numeric, snap
 from brrlib._input.conditions import Condition
 from brrlib._input.groups import crossed
 from brrlib._input.model import Model
-from brrlib._input.options import (
-    Caution,
-    check_numbers,
-    fraction,
-    listing,
-    one_of,
-    warn,
-    whole_number,
-)
+from brrlib._input.options import Caution, check_numbers, fraction, one_of, warn, whole_number
 from brrlib.result import Result
 
 __all__ = ["Design"]
@@ -47,8 +39,9 @@ class Design:
     Every estimator takes the same two options for domains. ``by`` is a column, or a list of
     them, and gives an estimate for each group. ``where`` keeps the rows that meet a
     condition: text such as ``"age >= 20"``, a Boolean Series or array, or a function of the
-    data. Rows with a missing value are left out in the same way, and every PSU is kept. In a
-    table, a group that some replicate leaves out gets a warning and no standard error.
+    data. Rows with a missing value are left out in the same way, column by column, and every PSU
+    is kept. In a table, a group that some replicate leaves out gets a warning and no standard
+    error.
 
     Examples
     --------
@@ -151,38 +144,21 @@ class Design:
         return self._result(Layout.of("count", domains, pd.Index(["count"]), False), estimates)
 
     def total(self, y: Names, *, by: Names = None, where: Condition | None = None) -> Result:
-        r"""Estimate a population total, :math:`\hat Y = \sum_j w_j y_j`.
-
-        Parameters
-        ----------
-        y : str or list of str
-            A numeric column. In a list, each column uses all the rows where it is present.
-        """
-        return self._summarize("total", y, None, by, where)
+        r"""Estimate the population total :math:`\sum_j w_j y_j` of a column, or a list of them."""
+        return self._summarize(estimators.total, y, by, where)
 
     def mean(self, y: Names, *, by: Names = None, where: Condition | None = None) -> Result:
-        r"""Estimate a population mean, :math:`\sum_j w_j y_j / \sum_j w_j`.
-
-        Parameters
-        ----------
-        y : str or list of str
-            A numeric column. In a list, each column uses all the rows where it is present.
-        """
-        return self._summarize("mean", y, None, by, where)
+        r"""Estimate the mean :math:`\sum_j w_j y_j / \sum_j w_j` of a column, or a list of them."""
+        return self._summarize(estimators.mean, y, by, where)
 
     def ratio(
         self, y: Names, x: Hashable, *, by: Names = None, where: Condition | None = None
     ) -> Result:
         r"""Estimate a ratio of totals, :math:`\sum_j w_j y_j / \sum_j w_j x_j`.
 
-        Parameters
-        ----------
-        y : str or list of str
-            The numerator.
-        x : str
-            The denominator. A row is used only if it has both values.
+        `y` is a column or a list of them, and `x` is one column. A row needs both values.
         """
-        return self._summarize("ratio", y, x, by, where)
+        return self._summarize(estimators.ratio, y, by, where, x)
 
     def proportion(
         self,
@@ -230,8 +206,8 @@ class Design:
             )
         shares = estimators.proportion(domains, i * len(across) + j, size)
         self._check(domains, shares, "mean")
-        df = domains.df.item()
-        return inference.rao_scott(shares.value.reshape(shape), self._rule.cov(shares[1][0]), df)
+        cov = self._rule.cov(shares.deviations[0])
+        return inference.rao_scott(shares.value.reshape(shape), cov, domains.df.item())
 
     def quantile(
         self,
@@ -268,9 +244,10 @@ class Design:
         if interval == "woodruff":
             woodruff = quantiles.Woodruff(domains, values[domains.rows], levels, self._rule)
             estimates, bounds = woodruff.estimates, woodruff.bounds
+            self._check(domains, woodruff.shares, "mean")
         else:
             estimates, bounds = quantiles.replicated(domains, values[domains.rows], levels), None
-        self._check(domains, estimates, "mean")
+            self._check(domains, estimates, "mean")
         layout = Layout.of(f"quantile {levels}", domains, terms, is_list(q))
         return self._result(layout, estimates, "Woodruff" if bounds else "wald", bounds)
 
@@ -445,33 +422,22 @@ class Design:
         return replace(domains, df=df)
 
     def _summarize(
-        self, kind: str, y: Names, x: Hashable, by: Names, where: Condition | None
+        self, estimator: Any, y: Names, by: Names, where: Condition | None, *x: Hashable
     ) -> Result:
-        """Estimate totals, means or ratios of one or more columns."""
-        parts: list[Estimates] = []
-        inputs: list[Any] = []
+        """Estimate a total, mean or ratio for each column in y. Only a ratio has an x."""
+        kind, parts, inputs = estimator.__name__, [], []
         for name in as_list(y):
-            needed = [name, x] if kind == "ratio" else [name]
-            whole = [numeric(self._data, each) for each in needed]
-            domains = self._select(by, where, dict(zip(needed, map(np.isnan, whole), strict=True)))
-            if inputs and by is not None and not inputs[0][0].labels.equals(domains.labels):
-                raise ValueError(
-                    f"{listing(as_list(y))} are not all present in every domain. "
-                    "Estimate them one at a time."
-                )
-            values = [each[domains.rows] for each in whole]
-            inputs.append((domains, *values))
-            estimator: Any = estimators.total if kind == "total" else estimators.ratio
+            columns = [numeric(self._data, each) for each in (name, *x)]
+            missing = dict(zip((name, *x), map(np.isnan, columns), strict=True))
+            domains = self._select(by, where, missing)  # the rows to use, and their weights
+            values = [each[domains.rows] for each in columns]
             parts.append(estimator(domains, *values))
+            inputs.append((domains, *values))
             if kind != "total":
                 self._check(domains, parts[-1], kind, *values)
-        names = [f"{name}/{x}" if kind == "ratio" else name for name in as_list(y)]
-        layout = Layout.of(kind, domains, pd.Index(names, dtype=object), is_list(y))
-        n, df = (
-            np.ravel([getattr(each[0], count) for each in inputs], "F") for count in ("n", "df")
-        )
-        layout = replace(layout, n=n, df=df)
-        estimates = Estimates(*(np.stack(part, axis=1) for part in zip(*parts, strict=True)))
+        names = pd.Index([f"{name}/{x[0]}" if x else name for name in as_list(y)], dtype=object)
+        layout = Layout.side_by_side(kind, [each[0] for each in inputs], names, is_list(y))
+        estimates = estimators.side_by_side(parts)
         del parts  # a Taylor design's deviations can be large
         srs_variance = partial(estimators.srs_variances, kind, inputs)
         return self._result(layout, estimates, srs_variance=srs_variance)
@@ -492,7 +458,7 @@ class Design:
         bounds: Any = None,
         srs_variance: Any = None,
     ) -> Result:
-        """Apply the variance rule to estimates that are laid out as domains × terms."""
+        """Turn the replicates' deviations into variances. For Fay, c is 1 / (R (1 − k)²)."""
         value = estimates.value.ravel()
         deviations = estimates.deviations.reshape(len(value), -1)
         variance = formulas.replicate_variance(self._rule.centred(deviations), self._rule.c)

@@ -1,6 +1,7 @@
 """The method as the book writes it. Arrays go in and come out, and the library runs this code.
 
-A replicate is r, of R, and a stratum is h. A sign is d, and Fay's k is k.
+A replicate is r, of R, and a stratum is h. A sign is d. A factor δ multiplies a weight.
+The estimate is θ, and θ_r is the same estimate with replicate r's weights.
 """
 
 from typing import Any, TypeAlias
@@ -26,5 +27,5 @@ def jackknife_factors(dropped: Array, same_stratum: Array, n_h: Array, n_kept: A
 
 
 def replicate_variance(deviations: Array, c: Array) -> Array:
-    """v = Σ c (θ_r − θ)², with the replicates r on the last axis."""
+    """v = Σ c (θ_r − θ)². The deviations are θ_r − θ, with r on the last axis."""
     return np.sum(c * deviations**2, axis=-1)

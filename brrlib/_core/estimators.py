@@ -1,7 +1,7 @@
 """Totals, means, ratios, proportions and users' statistics, for all replicates at once.
 
-Each estimator returns the full-sample values, and the replicates' deviations from them. A
-deviation is NaN where the estimate does not exist in that replicate.
+A weighted sum comes as R + 1 numbers: the full sample's, and then each replicate's. An estimator
+returns the full sample's value θ, and the deviations θ_r − θ, which are NaN where there is no θ_r.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -26,7 +26,13 @@ def split(estimates: np.ndarray) -> Estimates:
     return Estimates(estimates[..., 0].copy(), estimates[..., 1:] - estimates[..., :1])
 
 
+def side_by_side(parts: list[Estimates]) -> Estimates:
+    """Join estimates of several terms, as domains × terms."""
+    return Estimates(*(np.stack(each, axis=1) for each in zip(*parts, strict=True)))
+
+
 def total(domains: Domains, y: np.ndarray) -> Estimates:
+    """Σ w·y."""
     estimates = split(domains.sums(y)[0])
     if _barely_moves(estimates):
         origin = domains.member(y)
@@ -36,10 +42,16 @@ def total(domains: Domains, y: np.ndarray) -> Estimates:
     return estimates
 
 
-def ratio(domains: Domains, y: np.ndarray, x: np.ndarray | None = None) -> Estimates:
-    """Estimate Σ w·y / Σ w·x. With no x, this is the mean of y."""
-    estimates = _quotient(domains.weights, *domains.sums(y, x))
-    if _barely_moves(estimates):
+def mean(domains: Domains, y: np.ndarray) -> Estimates:
+    """Σ w·y / Σ w, which is the ratio in which every x is 1."""
+    return ratio(domains, y, None)
+
+
+def ratio(domains: Domains, y: np.ndarray, x: np.ndarray | None) -> Estimates:
+    """Σ w·y / Σ w·x. None stands for a column of ones."""
+    top, bottom = domains.sums(y, x)
+    estimates = _quotient(domains.weights, top, bottom)
+    if _barely_moves(estimates):  # rare, and only to guard against rounding
         origin = domains.member(y) if x is None else np.nan_to_num(estimates.value)
         rest = y - domains.to_rows(origin) * (1 if x is None else x)
         value, deviations = _quotient(domains.weights, *domains.sums(rest, x))
@@ -56,10 +68,10 @@ def proportion(domains: Domains, level: np.ndarray, n_levels: int) -> Estimates:
 
 def _quotient(weights: Weights, top: np.ndarray, bottom: np.ndarray) -> Estimates:
     """With θ = Y / X, replicate r's deviation is Y_r / X_r − θ = (Y_r − θ X_r) / X_r."""
-    divisor = weights.divisor(bottom)
+    divisor = weights.divisor(bottom)  # X_r itself, except in Taylor's method
     divisor = np.where(divisor == 0, np.nan, divisor)
     value = top[..., :1] / divisor[..., :1]
-    top -= value * bottom
+    top -= value * bottom  # in place, to save memory
     top /= divisor
     return Estimates(value[..., 0], split(top).deviations)
 

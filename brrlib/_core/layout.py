@@ -25,12 +25,24 @@ class Layout:
     def of(cls, kind: str, domains: Domains, terms: pd.Index, several: bool) -> Self:
         """Go domain by domain, and within each by term."""
         domain = np.arange(len(domains)).repeat(len(terms))
-        df = domains.df[domain]
         outcomes = kind in ("total", "mean", "ratio") or not several
         groups = [] if domains.labels is None else [*domains.labels.names, *domains.labels]
         key = [[kind], groups, list(range(len(terms)) if outcomes else terms)]
-        single = domains.labels is None and not several
-        return cls(domains.index(terms, several), domains.n[domain], domain, df, single, key)
+        labels, single = domains.index(terms, several), domains.labels is None and not several
+        return cls(labels, domains.n[domain], domain, domains.df[domain], single, key)
+
+    @classmethod
+    def side_by_side(cls, kind: str, each: list[Domains], terms: pd.Index, several: bool) -> Self:
+        """Lay out terms that each have rows of their own, as missing values make them."""
+        labels = each[0].labels
+        if labels is not None and not all(labels.equals(domains.labels) for domains in each):
+            raise ValueError(
+                f"{listing(terms)} are not all present in every domain. "
+                "Estimate them one at a time."
+            )
+        n = np.column_stack([domains.n for domains in each]).ravel()
+        df = np.column_stack([domains.df for domains in each]).ravel()
+        return replace(cls.of(kind, each[0], terms, several), n=n, df=df)
 
     def positions(self, labels: Iterable[Hashable]) -> list[int]:
         position = {label: i for i, label in enumerate(self.labels)}

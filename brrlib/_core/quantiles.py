@@ -3,7 +3,7 @@
 import numpy as np
 
 from brrlib._core.domains import Domains
-from brrlib._core.estimators import Estimates, ratio, split
+from brrlib._core.estimators import Estimates, mean, side_by_side, split
 from brrlib._core.inference import reach
 from brrlib._core.rule import Rule
 from brrlib._core.weights import Weights
@@ -57,16 +57,14 @@ class Woodruff:
     def __init__(self, domains: Domains, y: np.ndarray, levels: np.ndarray, rule: Rule) -> None:
         self.curves = [_distribution(y[rows], w.full) for _, rows, w in domains.each()]
         value = np.array([_inverse(*curve, levels) for curve in self.curves])
-        below = [ratio(domains, 1.0 * (y <= domains.to_rows(cut))) for cut in value.T]
-        self.share, moves = (np.stack(part, axis=1) for part in zip(*below, strict=True))
+        below = [mean(domains, 1.0 * (y <= domains.to_rows(cut))) for cut in value.T]
+        self.share, moves = self.shares = side_by_side(below)
         self.share_se = np.sqrt(rule.variance(moves))
         self.df = domains.df
-        if not self.df.all():
-            raise ValueError("Woodruff's method needs degrees of freedom in every domain.")
         low, high = self.bounds(None, None, None, 0.95)
         t = reach(self.df, 0.95)[1][:, None]
         # The slope of the quantile function turns a share's deviations into the quantile's.
-        width = np.where(self.share_se > 0, 2 * t * self.share_se, np.inf)
+        width = 2 * t * np.where(self.share_se > 0, self.share_se, np.inf)
         slope = np.nan_to_num(high - low).reshape(value.shape) / width
         self.estimates = Estimates(value, -slope[..., None] * moves)
 

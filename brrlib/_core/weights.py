@@ -38,6 +38,7 @@ class Weights:
         """Return each column's Σ w·y within each of `size` groups, as groups × (R + 1)."""
         units = len(self.factors[0])
         if size * units <= 4 * len(self.unit):
+            # Total each unit once. A replicate's sum is then those totals times its factors.
             totals = [self._unit_totals(y, group, size) for y in columns]
             sums = [np.ravel([each @ factors for each in totals]) for factors in self.factors]
         else:
