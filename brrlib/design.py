@@ -413,19 +413,20 @@ class Design:
             )
 
     def _select(self, by: Names, where: Condition | None, missing: dict[Any, Any]) -> Domains:
-        domains = select(self._data, self._weights, by, where, missing)
+        df = partial(self._rule.domain_df, self._drawn.unit)
+        domains = select(self._data, self._weights, by, where, missing, df)
         check_numbers(len(domains), len(self._rule.scales), "Ask for fewer domains.")
-        df = self._rule.domain_df(self._drawn.unit, domains.rows, domains.group, len(domains))
-        if not df.all():
-            name = domains.name(*np.flatnonzero(df == 0))
+        if not domains.df.all():
+            name = domains.name(*np.flatnonzero(domains.df == 0))
             warn(f"In {name}, no stratum has two PSUs, so there is no df and no interval.", Caution)
-        return replace(domains, df=df)
+        return domains
 
     def _summarize(
         self, estimator: Any, y: Names, by: Names, where: Condition | None, *x: Hashable
     ) -> Result:
         """Estimate a total, mean or ratio for each column in y. Only a ratio has an x."""
-        kind, parts, inputs = estimator.__name__, [], []
+        kind, parts = estimator.__name__, []
+        inputs: list[Any] = []
         for name in as_list(y):
             columns = [numeric(self._data, each) for each in (name, *x)]
             missing = dict(zip((name, *x), map(np.isnan, columns), strict=True))

@@ -154,7 +154,8 @@ class Result:
             raise ValueError("Give a dict from labels to coefficients, such as {'a': 1, 'b': -1}.")
         if self._parts:
             return pool([part.contrast(coefficients) for part in self._parts], self._sampling)
-        vector, positions = np.zeros(len(self._value)), self._layout.positions(coefficients.keys())
+        positions = self._layout.positions(as_list(list(coefficients.keys())))
+        vector = np.zeros(len(self._value))
         for position, (label, coefficient) in zip(positions, coefficients.items(), strict=True):
             if not is_number(coefficient):
                 raise ValueError(f"The coefficient of {label!r} is {coefficient!r}, not a number.")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from designs import built, supplied
 
 
 @pytest.hookimpl(wrapper=True)
@@ -55,3 +56,9 @@ def make_sample():
 def sample(make_sample):
     """Seven strata of two PSUs, with columns h, p, w, x, y, yes, g and sex."""
     return make_sample()
+
+
+@pytest.fixture(params=[built, supplied])
+def build(request):
+    """Each way of making the same design."""
+    return request.param

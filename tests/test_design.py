@@ -8,26 +8,11 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from designs import COLUMNS, built
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import brrlib as brr
-
-COLUMNS = {"strata": "h", "psu": "p", "weight": "w"}
-
-
-def built(data, k=0.5):
-    return brr.fay(data, **COLUMNS, k=k)
-
-
-def supplied(data, k=0.5):
-    both = pd.concat([data, built(data, k).replicate_weights()], axis=1)
-    return brr.from_weights(both, weight="w", replicates="rep", method="fay", k=k)
-
-
-@pytest.fixture(params=[built, supplied])
-def build(request):
-    return request.param
 
 
 def assert_matches_loop(result, design, statistic):

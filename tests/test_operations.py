@@ -251,3 +251,24 @@ def test_pool_refuses_results_that_do_not_line_up(fay):
     for given in (mean, [mean], [1, 2], [mean, brr.pool([mean, mean])]):
         with pytest.raises(ValueError, match="two or more unpooled"):
             brr.pool(given)
+
+
+def test_a_domain_with_no_df_leaves_the_other_woodruff_intervals(sample):
+    data = sample.assign(few=(sample.h <= 2) & (sample.p == 1))
+    design = brr.taylor(data, strata="h", psu="p", weight="w", df="domain")
+    with pytest.warns(UserWarning, match="True of 'few', no stratum has two PSUs"):
+        table = design.quantile("y", 0.5, by="few", interval="woodruff").to_frame()
+    assert table["df"].tolist() == [5, 0]
+    assert table.iloc[1][["se", "ci_low", "ci_high"]].isna().all()
+    alone = design.quantile("y", 0.5, where="~few", interval="woodruff")
+    assert_allclose(table.iloc[:1], alone.to_frame())
+
+
+def test_with_infinite_df_and_no_sampling_variance_only_the_imputations_count(sample):
+    design = brr.fay(sample.assign(a=2, b=3, c=5), strata="h", psu="p", weight="w", df=np.inf)
+    assert brr.pool([design.mean(name) for name in "abc"]).df == pytest.approx(2)
+
+
+def test_a_contrast_refuses_a_repeated_label(fay):
+    with pytest.raises(ValueError, match="repeats 'f'"):
+        fay.mean("y", by="sex").contrast(pd.Series([1, -1], ["f", "f"]))

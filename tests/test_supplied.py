@@ -222,3 +222,23 @@ def test_bad_declarations_are_named(file, options, message):
     file["gappy"], file["endless"] = file.w.mask(file.index == 3), np.inf
     with pytest.raises(ValueError, match=message):
         brr.from_weights(file, **FAY | options)
+
+
+@pytest.mark.parametrize("share", [0.9, 0.95, 0.99])
+def test_a_main_weight_that_was_trimmed_and_rescaled_brings_a_warning(agency_files, share):
+    people = pd.read_csv(agency_files / "acs2016_seattle_persons.csv.gz")
+    trimmed = people.PWGTP.clip(upper=people.PWGTP.quantile(share))
+    people["PWGTP"] = trimmed * people.PWGTP.sum() / trimmed.sum()
+    with pytest.warns(UserWarning, match="largest value of 'PWGTP'.*design.adjust"):
+        brr.from_weights(people, weight="PWGTP", replicates="pwgtp", method="sdr")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_tied_weights_that_were_never_trimmed_bring_no_warning(make_sample, seed):
+    data = make_sample(seed=seed).assign(w=lambda d: 10.0 * d.h + d.p)  # one PSU has the largest
+    drawn = np.random.default_rng(seed).integers(1, 3, (7, 30))[data.h - 1]
+    factors = pd.DataFrame(2.0 * (drawn == data[["p"]].to_numpy())).add_prefix("f")
+    design = brr.from_weights(
+        data.join(factors), weight="w", replicates="f", method="bootstrap", combined=False
+    )
+    assert design.n_replicates == 30

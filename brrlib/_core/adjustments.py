@@ -58,7 +58,7 @@ def rake(
             _refuse_empty(current, levels, "has no weight")
             factors *= (target[:, None] / current)[level]
             gap = np.maximum(gap, abs(current / target[:, None] - 1).max(axis=0))
-        if gap.max() <= tolerance:
+        if gap.max() <= tolerance or len(margins) == 1:
             return weights.rescale(cell, factors)
         if not 1e-100 < factors.min() <= factors.max() < 1e100:
             break

@@ -4,7 +4,7 @@ Leaving a row out of a domain is the same as giving it the value zero. Every PSU
 replicate stays, which is why a domain is not the same as a design built on a subset.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from brrlib._input.options import listing
 
 @dataclass(frozen=True, eq=False)
 class Domains:
-    """The rows in use, their weights, each one's domain, and each domain's label and count."""
+    """The rows in use, their weights, each one's domain, and each domain's label, count and df."""
 
     data: pd.DataFrame  # all rows; while it lives, pandas protects views of its columns
     kept: np.ndarray  # flags the rows in use
@@ -29,7 +29,7 @@ class Domains:
     group: Group
     labels: pd.Index | None
     n: np.ndarray
-    df: np.ndarray | None = None  # if each has its own
+    df: np.ndarray
 
     def __len__(self) -> int:
         return len(self.n)
@@ -85,6 +85,7 @@ def select(
     by: Names,
     where: Condition | None,
     missing: dict[Any, np.ndarray],
+    df: Callable[[Any, Group, int], np.ndarray],
 ) -> Domains:
     """Find the rows with some weight that satisfy `where` and have no needed value missing."""
     keep = weights.active
@@ -97,7 +98,5 @@ def select(
         raise ValueError(f"No rows are left: each one in the domain is missing {listing(missing)}.")
     keep, group, labels = (keep, None, None) if by is None else crossed(data, by, keep)
     n = np.array([np.count_nonzero(keep)]) if group is None else np.bincount(group)
-    if keep.all():
-        return Domains(data, keep, slice(None), weights, group, labels, n)
-    rows = np.flatnonzero(keep)
-    return Domains(data, keep, rows, weights.take(rows), group, labels, n)
+    rows = slice(None) if keep.all() else np.flatnonzero(keep)
+    return Domains(data, keep, rows, weights.take(rows), group, labels, n, df(rows, group, len(n)))

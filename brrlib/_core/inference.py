@@ -92,5 +92,6 @@ def rao_scott(p: np.ndarray, cov: np.ndarray, df: float) -> FTest:
 def pooled_df(between: np.ndarray, total: np.ndarray, m: int, df: Any) -> np.ndarray:
     """Barnard and Rubin's: fewer than the design's `df`, by the imputations' share of variance."""
     share = between / np.where(total > 0, total, np.inf)
+    observed = df * np.where(np.isinf(df), 1, 1 - share) / (1 + 2 / (df + 1))
     with np.errstate(divide="ignore"):
-        return 1 / (share**2 / (m - 1) + (1 + 2 / (df + 1)) / (df * (1 - share)))
+        return 1 / (share**2 / (m - 1) + 1 / observed)

@@ -16,7 +16,8 @@ def read_stages(
     """Number the PSUs and units. At the second stage, each PSU plays the part of a stratum."""
     stratum, labels = design_codes(data, strata)
     within, names = design_codes(data, psu)
-    first = Structure(*combine(stratum, within)[:2], labels)
+    member, home, _ = combine(stratum, within)
+    first = Structure(member, home, labels)
     if len(lonely := np.flatnonzero(first.counts == 1)):
         raise ValueError(
             f"There is only one PSU in stratum {listing(labels[h] for h in lonely)}, and the "
@@ -28,7 +29,8 @@ def read_stages(
         order = design_codes(data, unit)[0]
     else:
         order = _by_content(data, first.unit) if split == "random" else np.arange(len(data))
-    second = Structure(*combine(first.unit, order)[:2], [])
+    member, home, _ = combine(first.unit, order)
+    second = Structure(member, home, [])
     if (second.counts == 1).all():
         raise ValueError("Every PSU has one unit, so the two stages cannot be told apart.")
     if single == "error" and (second.counts == 1).any():

@@ -76,7 +76,7 @@ class Weights:
         """Return all the weights of some rows, as rows × (R + 1)."""
         return np.array(list(self.take(rows).each())).T
 
-    def take(self, rows: np.ndarray) -> Self:
+    def take(self, rows: np.ndarray | slice) -> Self:
         return replace(self, full=self.full[rows], base=self.base[rows], unit=self.unit[rows])
 
     def rescale(self, cell: np.ndarray, table: np.ndarray) -> "Weights":

@@ -14,6 +14,7 @@ from brrlib._input.columns import as_floats, column
 
 _TOKENS = re.compile(r"""`([^`]*)` | \bQ\(['"](.*?)['"]\) | "[^"]*" | '[^']*' | [&|]""", re.VERBOSE)
 _MENDING = {"fillna", "isna", "notna", "isnull", "notnull", "isnan", "nan_to_num"}
+_TESTING = {"between", "eq", "gt", "ge", "lt", "le", "contains", "startswith", "endswith", "match"}
 _ARITHMETIC = ast.Add | ast.Sub | ast.Mult | ast.Div | ast.FloorDiv | ast.Pow | ast.USub
 
 
@@ -46,7 +47,7 @@ class Expression:
         """Work down the tree, telling each part whether it is wanted as a number or a label."""
         children, before = list(ast.iter_child_nodes(node)), len(self.columns)
         negates = isinstance(getattr(node, "op", None), ast.Not | ast.Invert)
-        method = ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else ""
+        method = _method(node)
         match node:
             case ast.Name(name) if name in self.names:
                 node.id = f"_{self.tag}_{before}_"
@@ -57,10 +58,11 @@ class Expression:
             case ast.Compare(left, ops, rest):
                 ordering = isinstance(ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE)
                 number = self._compares_numbers([left, *rest], ordering)
-                nested = isinstance(left, ast.Compare)  # as in (x > 3) == False
+                nested = any(map(_is_test, [left, *rest]))  # as in (x > 3) == False
                 negates = nested or any(isinstance(op, ast.NotEq | ast.NotIn) for op in ops)
             case ast.Call(ast.Attribute(value, "isin" | "eq" | "ne"), args):
-                number, negates = self._compares_numbers([value, *args], False), method == "ne"
+                number = self._compares_numbers([value, *args], False)
+                negates = method == "ne" or _is_test(value)
             case ast.Call(function, args):
                 children = children[isinstance(function, ast.Name) :]  # C is no column in C(x)
                 number = method != "astype" and "quoted" not in map(self._kind, args)
@@ -108,6 +110,14 @@ class Expression:
         if series.dtype.kind in "iu" and "64" not in str(series.dtype):
             return series.astype("Int64" if series.hasnans else "int64")
         return series
+
+
+def _method(node: ast.AST) -> str:
+    return ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else ""
+
+
+def _is_test(node: ast.AST) -> bool:
+    return isinstance(node, ast.Compare | ast.BoolOp) or _method(node) in _TESTING
 
 
 def is_text(series: pd.Series) -> bool:

@@ -17,7 +17,9 @@ class Model:
 
     def __init__(self, data: pd.DataFrame, formula: str) -> None:
         if not isinstance(formula, str) or formula.count("~") != 1:
-            raise ValueError(f"The formula must be text such as 'y ~ x1 + x2', not {formula!r}.")
+            raise ValueError(
+                f"The formula must have one ~, as in 'y ~ x1 + x2', unlike {formula!r}."
+            )
         self.data, self.formula = data, formula
         self.columns: dict[str, Any] = {}
         self.missing: dict[Any, np.ndarray] = {}

@@ -10,7 +10,7 @@ from scipy import special
 
 from brrlib._core.rule import Rule
 from brrlib._core.weights import Weights
-from brrlib._input.columns import as_list, at_rows, floats, full_weights, is_list, numeric
+from brrlib._input.columns import as_list, at_rows, column, floats, full_weights, is_list, numeric
 from brrlib._input.options import (
     Caution,
     check_numbers,
@@ -77,9 +77,10 @@ def read_weights(
     """Read the weights. Warn of the first sign that they do not fit each other, or the method."""
     full, ones = full_weights(data, main), np.ones(len(data))
     base, first = (ones, full) if combined else (full, ones)
-    columns = map_columns(lambda name: floats(data, name), names, len(data))
+    to_convert = 0 if column(data, names[0]).dtype == float else len(data)
+    columns = map_columns(lambda name: floats(data, name), names, to_convert)
     with np.errstate(invalid="ignore"):
-        totals = np.array([column @ base for column in columns])
+        totals = np.array([each @ base for each in columns])
     if not np.isfinite(totals).all():
         name = names[np.isfinite(totals).argmin()]
         raise ValueError(
@@ -100,7 +101,7 @@ def read_weights(
     elif miss > 0.1 and other_miss < min(miss / 2, 0.3):
         found = "factors (they average about 1)" if combined else "weights, not factors"
         raise ValueError(f"The replicate columns look like {found}. Pass combined={not combined}.")
-    elif all(np.array_equal(column, first) for column in columns):
+    elif all(np.array_equal(each, first) for each in columns):
         warn("Every replicate equals the full-sample weight, so every standard error will be 0.")
     elif zero.any() and weights.block(_some(zero)).mean() > 1e-3 * full.sum() / zero.sum():
         warn(
@@ -108,7 +109,7 @@ def read_weights(
             "errors. To leave rows out, keep the file's own weights and use where=.",
             Caution,
         )
-    elif problem := _out_of_step(totals / full.sum(), main, names, rule):
+    elif problem := _out_of_step(totals / full.sum(), main, names, rule) or _capped(weights, main):
         warn(problem, Caution)
     elif miss > 0.4:
         warn(f"Row by row, the replicate weights are far from {main!r}. Were they merged in right?")
@@ -132,14 +133,31 @@ def _out_of_step(ratios: np.ndarray, main: Any, names: Any, rule: Rule) -> str |
             f"Replicate {names[worst]!r} sums to {ratios[worst]:.3g} times {main!r}, unlike the "
             "others, which inflates standard errors. Check that it was read whole and unchanged."
         )
-    chance = special.stdtrit(n - 1, 1 - 1e-6) * ratios.std(ddof=1) / np.sqrt(n)
-    if abs(gap) > max(min(chance, 0.4), 1e-3, slack / n):
+    if abs(gap) > max(min(_chance(ratios), 0.4), 1e-3, slack / n):
         return (
             f"The replicate weights sum to {1 + gap:.4g} times {main!r}, which spoils standard "
             "errors. Do they belong to another weight? Whatever scales or trims the main weight "
             "must be done to every replicate too. To leave rows out, use where=."
         )
     return None
+
+
+def _capped(weights: Weights, main: Any) -> str | None:
+    """Rows that share the largest weight should have about that weight in the replicates too."""
+    top = weights.block(_some(weights.full == weights.full.max()))
+    ratios = top[:, 1:].mean(axis=0) / top[0, 0]
+    if len(top) >= 10 and ratios.mean() - 1 > max(_chance(ratios), 0.05):
+        return (
+            f"Many rows share the largest value of {main!r}, but their replicate weights average "
+            f"{ratios.mean():.3g} times that, which spoils standard errors. If you trimmed it, "
+            "keep the file's own weights and trim with design.adjust()."
+        )
+    return None
+
+
+def _chance(ratios: np.ndarray) -> float:
+    """Return how far their mean would stray by chance, once in a million times."""
+    return special.stdtrit(len(ratios) - 1, 1 - 1e-6) * ratios.std(ddof=1) / np.sqrt(len(ratios))
 
 
 def _misdeclared(factors: np.ndarray, rule: Rule) -> str | None:

@@ -89,7 +89,7 @@ def gather(layout: Layout, body: Rows) -> Table:
 
 
 def _is_line(number: object) -> bool:
-    return isinstance(number, int) and number > 0
+    return isinstance(number, int | np.integer) and int(number) > 0
 
 
 def _find_header(head: list[Row]) -> int:

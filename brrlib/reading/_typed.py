@@ -37,7 +37,12 @@ def _parquet(file: Path, wanted: list[str] | None) -> pd.DataFrame:
             size = sum(info.row_group(i).total_byte_size for i in range(info.num_row_groups))
             check_bytes(size, size)
         with reader_errors("Parquet"):  # without pandas' metadata, a saved index is a column
-            return source.read(columns=names).to_pandas(ignore_metadata=True)
+            table = source.read(columns=names)
+            frame = table.to_pandas(ignore_metadata=True)
+    for name in frame.select_dtypes(float):  # a missing value makes floats of whole numbers
+        if table[name].type in ("int64", "uint64") and frame[name].abs().max() >= 2**53:
+            frame[name] = table[name].cast("string").to_pandas()
+    return frame
 
 
 def _readstat(

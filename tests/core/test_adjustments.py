@@ -107,3 +107,8 @@ def test_bad_adjustments_are_named(sample, ask, message):
     data = sample.assign(gappy=sample.yes.mask(sample.index == 4), twin=sample.sex)
     with pytest.raises(ValueError, match=message):
         ask(built(data))
+
+
+def test_one_margin_takes_one_pass(sample, design):
+    raked = design.rake({"sex": {"f": 60, "m": 40}}, max_iterations=1)
+    assert_allclose(all_weights(raked)[sample.sex == "f"].sum(axis=0), 60)

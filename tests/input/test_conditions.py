@@ -1,14 +1,7 @@
 import numpy as np
 import pytest
+from designs import built
 from numpy.testing import assert_allclose
-
-import brrlib as brr
-
-COLUMNS = {"strata": "h", "psu": "p", "weight": "w"}
-
-
-def built(data, k=0.5):
-    return brr.fay(data, **COLUMNS, k=k)
 
 
 def test_every_form_of_where_agrees(sample):
@@ -23,8 +16,10 @@ def test_every_form_of_where_agrees(sample):
 
 @pytest.mark.parametrize("convert", [lambda d: d, lambda d: d.convert_dtypes()])
 @pytest.mark.parametrize(
-    "where", ["z != 3", "not z > 3", "~z.isin([3])", "y.notna() & z != 3", "(z > 3) == False"]
-)
+    "where",
+    ["z != 3", "not z > 3", "~z.isin([3])", "y.notna() & z != 3", "(z > 3) == False",
+     "z.between(1, 3) == False", "0 == z.gt(3)", "(z > 3 and h > 0) == False", "z.lt(3).eq(False)"],
+)  # fmt: skip
 def test_a_negation_that_meets_missing_values_brings_a_warning(sample, convert, where):
     data = sample.assign(z=sample.h.mask(sample.index % 7 == 0), y=sample.y.mask(sample.index == 1))
     design = built(convert(data))

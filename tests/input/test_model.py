@@ -1,15 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from designs import built
 from numpy.testing import assert_allclose
 
 import brrlib as brr
-
-COLUMNS = {"strata": "h", "psu": "p", "weight": "w"}
-
-
-def built(data, k=0.5):
-    return brr.fay(data, **COLUMNS, k=k)
 
 
 def test_awkward_column_names(sample):

@@ -112,3 +112,15 @@ def test_another_librarys_table_is_refused_with_a_way_out():
     pyarrow = pytest.importorskip("pyarrow")
     with pytest.raises(ValueError, match=r"not a pyarrow\.Table.*to_pandas"):
         brr.taylor(pyarrow.table({"y": [1, 2]}), strata=None, psu=None, weight=None)
+
+
+@pytest.mark.parametrize("shape", [(1, 128), (64, 2), (16, 16)])
+def test_labels_that_fill_a_small_integer_type_do_not_wrap(shape):
+    h, p = np.indices(shape).reshape(2, -1)
+    data = pd.DataFrame({"h": h, "p": p, "y": np.random.default_rng(1).normal(size=len(h))})
+    narrow, wide = (
+        brr.jackknife(each, strata="h", psu="p", weight=None).total("y", by=["h", "p"])
+        for each in (data.astype({"h": "int8", "p": "int8"}), data)
+    )
+    assert_allclose(narrow.value, data.y)
+    assert_allclose(narrow.se, wide.se)

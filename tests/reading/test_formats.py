@@ -217,3 +217,11 @@ def test_a_line_with_no_end_is_refused(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"a" * (_checks.MAX_LINE + 1))
     with pytest.raises(ValueError, match="Line 1 reaches the limit"):
         read_table(tmp_path / "a.csv")
+
+
+def test_long_identifiers_in_parquet_stay_apart_beside_a_missing_one(tmp_path):
+    table = pd.DataFrame({"id": [2**53 + 1, 2**53, None], "y": [1, 2, None]}, dtype="Int64")
+    table.to_parquet(tmp_path / "ids.parquet")
+    read = read_table(tmp_path / "ids.parquet")
+    assert read.id.dropna().tolist() == [str(2**53 + 1), str(2**53)]
+    np.testing.assert_array_equal(read.y, [1, 2, np.nan])

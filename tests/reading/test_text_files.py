@@ -82,6 +82,7 @@ def test_every_way_of_saving_gives_the_same_table(read, name):
         (CSV + "合計,,4,22690,-4\n", r"Line 5 looks like a total", {"skip": [5]}),
         (CSV + "101,Al,2\n", r"Line 5 has 3 fields.*skip=\[5\]", {"skip": [5]}),
         (CSV + "101,Al,2,12,5,1\n", "Line 5 has '1' in column 6", {"skip": [5]}),
+        (CSV + "101,Al\n", "Line 5 has 2 fields", {"skip": np.array([5])}),
         ("Person,,Design,,Answer\n" + CSV, "no name on line 1.*header=", {"header": 2}),
         (CSV.replace("1234.5", '"1234,5"').replace("20456.25", '"20456,25"')
          .replace("998.75", '"998,75"'), "line 2.*decimal=", {"decimal": ","}),
