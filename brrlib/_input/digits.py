@@ -13,7 +13,7 @@ def as_numbers(values: pd.Series) -> np.ndarray | None:
     """Return floats, with NaN for missing or blank text, or None if some text is not a number."""
     if values.dtype != object and isinstance(values.array, pd.arrays.ArrowStringArray):
         with suppress(ValueError):  # Arrow is quick, but takes no spaces around a number
-            numbers = values.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+            numbers = values.array.__arrow_array__().cast("float64").to_numpy()
             if np.isfinite(numbers).sum() == values.count():  # it also takes the name Nan
                 return numbers
     codes, distinct = pd.factorize(values.astype(object))

@@ -17,9 +17,7 @@ class Model:
 
     def __init__(self, data: pd.DataFrame, formula: str) -> None:
         if not isinstance(formula, str) or formula.count("~") != 1:
-            raise ValueError(
-                f"The formula must be text with one ~, like 'y ~ x', not {formula!r}."
-            )
+            raise ValueError(f"The formula must be text with one ~, like 'y ~ x', not {formula!r}.")
         self.data, self.formula = data, formula
         self.columns: dict[str, Any] = {}
         self.missing: dict[Any, np.ndarray] = {}

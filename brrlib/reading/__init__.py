@@ -114,10 +114,10 @@ def read_table(
                 return _typed.read(file, kind, wanted, as_text, encoding)
             layout, body = _layout.find(rows, wanted, as_text, header, skip)
             table = None
-            if encoding and separator in (",", ";", "\t", "|") and find_spec("pyarrow"):
-                from brrlib.reading import _arrow
+            if encoding and separator and find_spec("pyarrow"):
+                from brrlib.reading import _regular
 
-                table = _arrow.split(file, encoding, separator, layout)
+                table = _regular.split(file, encoding, separator, decimal, layout)
             table = table or _layout.gather(layout, body)
         frame = _cells.convert(table, layout, missing, decimal, separator, notes)
         if problem := _totals.footer(frame, table, layout.names):

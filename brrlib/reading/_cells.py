@@ -60,6 +60,9 @@ def convert(
 
     def examine(name: str) -> tuple[pd.Series | _Column, list[_marks.Clue]]:
         cells, markers = table.pop(name), set(map(str, as_list(missing.get(name))))
+        cells.name = name
+        if cells.dtype.kind != "O":  # pandas has parsed it
+            return cells.mask(cells.isin(_values(markers))) if markers else cells, []
         if name in layout.text:
             return _Column(cells, table.lines, markers).as_text(), []
         if done := _quickly(cells, table, markers, decimal or ("." if separator == "," else None)):

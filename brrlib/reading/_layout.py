@@ -25,7 +25,7 @@ class Layout(NamedTuple):
 
 
 class Table(NamedTuple):
-    pop: Callable[[str], pd.Series]  # hands over a column of text
+    pop: Callable[[str], pd.Series]  # hands over a column: text, or perhaps plain numbers
     lines: np.ndarray  # where each row starts
     last: dict[int, list[str]]  # the last rows in full, by line, among which may be totals
 
@@ -82,7 +82,7 @@ def gather(layout: Layout, body: Rows) -> Table:
             pieces[name].append("\0".join(across[position]))
 
     def pop(name: str) -> pd.Series:
-        cells = pd.Series("\0".join(pieces.pop(name)).split("\0"), dtype=object, name=name)
+        cells = pd.Series("\0".join(pieces.pop(name)).split("\0"), dtype=object)
         return cells.where(cells != "")
 
     return Table(pop, np.array(lines), last)

@@ -13,7 +13,7 @@ _TEXT = pd.Series([""]).dtype
 
 def whole(cells: pd.Series) -> pd.Series | None:
     """Return whole numbers, or their text if some have leading zeros."""
-    if cells.dtype == object:
+    if not isinstance(cells.array, pd.arrays.ArrowStringArray):
         return None
     text = cells.array.__arrow_array__().combine_chunks()
     _, offsets, data = (present := text.drop_null()).buffers()

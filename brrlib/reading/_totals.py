@@ -38,6 +38,7 @@ def _adds_up(frame: pd.DataFrame, row: int, unlabelled: bool) -> bool:
     sums = []
     for values in (column.to_numpy() for _, column in frame.items() if column.dtype.kind in "if"):
         if np.isfinite(last := values[row]):
-            is_largest = row > 1 and last > 0 and not (values[:row] >= last).any()
-            sums.append(is_largest and abs(np.nansum(values[:row]) - last) < 1e-4 * last)
+            above = values[:row]  # the first few nearly always settle it
+            is_largest = row > 1 and not ((above[:500] >= last).any() or (above >= last).any())
+            sums.append(is_largest and abs(np.nansum(above) - last) < 1e-4 * last)
     return any(sums) if unlabelled else row > 2 and 2 * sum(sums) > len(sums)

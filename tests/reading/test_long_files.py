@@ -1,14 +1,15 @@
-"""pyarrow parses a long file whole, and must give what reading cell by cell gives."""
+"""pandas or pyarrow parses a regular file whole, and must give what reading cell by cell gives."""
 
 import random
 import warnings
 from importlib.util import find_spec
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from brrlib import reading
-from brrlib.reading import _cells, _layout, read_table
+from brrlib.reading import _cells, _layout, _numbers, read_table
 
 HEAD = "id,n,x\n" + "".join(f"{row},{row % 7},{row}.25\n" for row in range(1, 1000))
 TAIL = "1001,3,0.5\n" * 50
@@ -18,7 +19,7 @@ TAIL = "1001,3,0.5\n" * 50
 def file(tmp_path, monkeypatch):
     """Line 1,001 lies past every sample, and small blocks put it in a late one of the scan."""
     if find_spec("pyarrow"):
-        monkeypatch.setattr("brrlib.reading._arrow.BLOCK", 2000)
+        monkeypatch.setattr("brrlib.reading._regular.BLOCK", 2000)
     return tmp_path / "long.csv"
 
 
@@ -86,6 +87,25 @@ def test_an_ordinary_file_is_not_read_cell_by_cell(file, monkeypatch):
     assert table.iloc[-1].tolist() == ["2019HU599", "00599", -599, 599.25]
 
 
+def test_pandas_parses_a_file_of_plain_numbers(file, monkeypatch):
+    regular = pytest.importorskip("brrlib.reading._regular")
+    if not _numbers.IS_EXACT:
+        pytest.skip("This pandas rounds decimals.")
+    table = pd.DataFrame(np.random.default_rng(1).normal(size=(500, 12)) * 100).add_prefix("x")
+    table = table.assign(x0=np.arange(500) - 9, x1=table.x1.mask(table.x1 < 0), x2="a b")
+    table.to_csv(file, index=False)
+    monkeypatch.delattr(regular, "_as_text")
+    expected = table.assign(x0=table.x0.mask(table.x0 == -9))
+    pd.testing.assert_frame_equal(read_table(file, missing=[-9]), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("lines", ["1,2\n1,2,3,4\n", "1,2,3,4\n1,2\n"])
+def test_a_short_row_and_a_long_one_do_not_cancel(file, lines):
+    file.write_text("a,b,c\n" + "1,2,3\n" * 999 + lines + "1,2,3\n", encoding="utf-8")
+    with pytest.raises(ValueError, match="Line 1001 "):
+        read_table(file)
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_column_can_be_added_to_a_wide_table(file):
     pd.DataFrame([[1] * 120]).add_prefix("w").to_csv(file, index=False)
@@ -102,7 +122,8 @@ OPTIONS = [{}, {}, {"columns": ["c"]}, {"missing": [-9, "A1"]}, {"decimal": ","}
 
 
 def random_file(rng):
-    separator, pools = rng.choice(",,;\t"), rng.choices(POOLS + POOLS[:3] * 3, k=3)
+    separator = rng.choice(",,;\t")
+    pools = rng.choices(rng.choice([POOLS + POOLS[:3] * 3, [POOLS[0]] * 3 + [POOLS[2]]]), k=3)
     rows = [list("abc")]
     rows += [[rng.choice(ODD if rng.random() < 0.04 else x) for x in pools] for _ in range(8)]
     lines = pd.DataFrame(rows).to_csv(sep=separator, header=False, index=False).splitlines()
@@ -123,7 +144,7 @@ def outcome(file, options):
 
 def test_tables_and_messages_are_the_same_without_pyarrow(file, monkeypatch):
     rng = random.Random(1)
-    monkeypatch.setattr(pytest.importorskip("brrlib.reading._arrow"), "BLOCK", 30)
+    monkeypatch.setattr(pytest.importorskip("brrlib.reading._regular"), "BLOCK", 30)
     for _ in range(200):
         file.write_bytes(content := random_file(rng))
         quick = outcome(file, options := rng.choice(OPTIONS))
