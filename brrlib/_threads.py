@@ -1,4 +1,4 @@
-"""Use several cores for work on long columns, during which SciPy and pyarrow release Python."""
+"""Use several cores for work on long columns, during which NumPy and pyarrow release Python."""
 
 import os
 import sys

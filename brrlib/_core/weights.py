@@ -14,7 +14,6 @@ from scipy import sparse
 
 from brrlib._input.groups import combine
 from brrlib._input.options import check_numbers
-from brrlib._threads import map_columns
 
 Columns = Iterable[np.ndarray | None]  # None stands for a column of ones
 Group = np.ndarray | None  # each row's group, or None if there is only one
@@ -40,7 +39,7 @@ class Weights:
         if size * units <= 4 * len(self.unit):
             # Total each unit once. A replicate's sum is then those totals times its factors.
             totals = [self._unit_totals(y, group, size) for y in columns]
-            sums = [np.ravel([each @ factors for each in totals]) for factors in self.factors]
+            sums = [[each @ factors for each in totals] for factors in self.factors]
         else:
             # Most totals would be zero, so a sparse matrix adds each row to its group instead.
             # Four running sums take turns, which halves the time for a file sorted by group.
@@ -51,8 +50,8 @@ class Weights:
             lines = np.column_stack([first + size * i for i in range(width)]).ravel()
             entries = values.ravel(), (lines, self.unit.astype(np.int32).repeat(width))
             adder = sparse.coo_array(entries, (4 * width * size, units))
-            sums = map_columns(lambda f: (adder @ f).reshape(4, -1).sum(axis=0), self.factors, n)
-        return list(np.transpose(sums).reshape(-1, size, len(self.factors)))
+            sums = [(adder @ factors).reshape(4, -1).sum(axis=0) for factors in self.factors]
+        return list(np.reshape(sums, (len(self.factors), -1, size)).transpose(1, 2, 0))
 
     def _unit_totals(self, y: np.ndarray | None, group: Group, size: int) -> np.ndarray:
         """Return Σ base·y as groups × units."""

@@ -119,7 +119,9 @@ def read_weights(
 
 
 def _some(flags: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(flags)[:: np.count_nonzero(flags) // 500 + 1]
+    """Return up to 500 of the flagged rows, evenly spread."""
+    step = np.count_nonzero(flags) // 500 + 1
+    return np.arange(0, len(flags), step) if flags.all() else np.flatnonzero(flags)[::step]
 
 
 def _out_of_step(ratios: np.ndarray, main: Any, names: Any, rule: Rule) -> str | None:
