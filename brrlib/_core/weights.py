@@ -32,6 +32,7 @@ class Weights:
     unit: np.ndarray
     factors: Sequence[np.ndarray]
     source: object = None  # while a frame lives, pandas lets nobody write to views of it
+    bare: bool = False  # true if row j's weights are simply factors[r][j]
 
     def sums(self, columns: Columns, group: Group = None, size: int = 1) -> list[np.ndarray]:
         """Return each column's Σ w·y within each of `size` groups, as groups × (R + 1)."""
@@ -55,6 +56,8 @@ class Weights:
 
     def _unit_totals(self, y: np.ndarray | None, group: Group, size: int) -> np.ndarray:
         """Return Σ base·y as groups × units."""
+        if self.bare and group is None:
+            return (self.base if y is None else y)[None]
         units = len(self.factors[0])
         totals = np.zeros(size * units)
         for start in range(0, len(self.unit), 10_000):  # few enough rows to stay in the cache
@@ -76,7 +79,9 @@ class Weights:
         return np.array(list(self.take(rows).each())).T
 
     def take(self, rows: np.ndarray | slice) -> Self:
-        return replace(self, full=self.full[rows], base=self.base[rows], unit=self.unit[rows])
+        full, base, unit = self.full[rows], self.base[rows], self.unit[rows]
+        bare = self.bare and isinstance(rows, slice) and rows == slice(None)
+        return replace(self, full=full, base=base, unit=unit, bare=bare)
 
     def rescale(self, cell: np.ndarray, table: np.ndarray) -> "Weights":
         """Multiply each row's weights by its cell's row of a table, cells × (R + 1)."""

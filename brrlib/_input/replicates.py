@@ -87,7 +87,7 @@ def read_weights(
             f"Column {name!r} is missing {at_rows(data, np.isnan(numeric(data, name)))}. If a "
             "blank means a weight of zero, fill the replicate columns with fillna(0)."
         )
-    weights = Weights(full, base, np.arange(len(data)), [first, *columns], data)
+    weights = Weights(full, base, np.arange(len(data)), [first, *columns], data, bare=combined)
     zero = full == 0
     sample = weights.block(_some(~zero))
     factors = sample[:, 1:] / sample[:, :1]
