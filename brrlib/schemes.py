@@ -137,7 +137,7 @@ def fay(
         )
     multiplier = formulas.fay_multiplier(len(d), k)
     half_h = np.where(half_side, half_h, n_strata)  # PSUs that never move make a stratum apart
-    freedom = _df(df, n_strata, combine(np.sign(half_side), half_h)[0], half_h)
+    freedom = _df(df, n_strata, combine(half_h, 1 * (half_side > 0))[0], half_h)
     rule = Rule("fay" if k else "brr", multiplier, np.ones(len(d)), center, k=k, **freedom)
     return _replicated(data, base, half[structure.unit], factors, rule)
 
@@ -245,7 +245,7 @@ def taylor(
 def _replicated(
     data: pd.DataFrame, base: np.ndarray, unit: np.ndarray, factors: np.ndarray, rule: Rule
 ) -> Design:
-    weights = Weights(base, base, unit, [np.ones(factors.shape[1]), *factors], data)
+    weights = Weights(base, base, unit, np.vstack([np.ones(factors.shape[1]), factors]), data)
     return Design(data, weights, replace(rule, remedy=_KEEP_EVERY_ROW), weights)
 
 

@@ -16,11 +16,10 @@ def read_stages(
     """Number the PSUs and units. At the second stage, each PSU plays the part of a stratum."""
     stratum, labels = design_codes(data, strata)
     within, names = design_codes(data, psu)
-    member, home, _ = combine(stratum, within)
-    first = Structure(member, home, labels)
+    first = Structure.of(stratum, within, labels)
     if len(lonely := np.flatnonzero(first.counts == 1)):
         raise ValueError(
-            f"There is only one PSU in stratum {listing(labels[h] for h in lonely)}, and the "
+            f"There is only one PSU in stratum {listing(first.labels[h] for h in lonely)}, and the "
             "between component needs two. Join such a stratum to a similar one, keeping the PSUs' "
             "labels distinct. If the PSU was sure to be chosen, analyse it apart: it has one stage."
         )
@@ -29,8 +28,7 @@ def read_stages(
         order = design_codes(data, unit)[0]
     else:
         order = _by_content(data, first.unit) if split == "random" else np.arange(len(data))
-    member, home, _ = combine(first.unit, order)
-    second = Structure(member, home, [])
+    second = Structure.of(first.unit, order, range(len(first.stratum)))
     if (second.counts == 1).all():
         raise ValueError("Every PSU has one unit, so the two stages cannot be told apart.")
     if single == "error" and (second.counts == 1).any():

@@ -1,14 +1,14 @@
 """Strata and PSUs: numbering them, and regrouping them into pairs of half-samples."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from brrlib._input.columns import as_floats, column, complete_numeric
-from brrlib._input.groups import combine, design_codes
+from brrlib._input.groups import combine, design_codes, numbered
 from brrlib._input.options import Caution, check_seed, listing, one_of, warn
 
 
@@ -19,6 +19,13 @@ class Structure:
     unit: np.ndarray  # each row's PSU
     stratum: np.ndarray  # each PSU's stratum, after any collapsing
     labels: list[Any]  # each stratum's label
+
+    @classmethod
+    def of(cls, stratum: np.ndarray, within: np.ndarray, labels: Sequence[Any]) -> Self:
+        """Start from each row's codes for its stratum, and for its PSU within that."""
+        unit, stratum, _ = combine(stratum, within)
+        stratum, present = numbered(stratum)
+        return cls(unit, stratum, [labels[h] for h in present])
 
     @property
     def counts(self) -> np.ndarray:
@@ -51,10 +58,9 @@ def read_structure(data: pd.DataFrame, strata: Hashable, psu: Hashable, single: 
     one_of(single, "single_psu", ["error", "collapse", "certainty"])
     stratum, labels = design_codes(data, strata)
     within = np.arange(len(data)) if psu is None else design_codes(data, psu)[0]
-    unit, stratum, _ = combine(stratum, within)
-    if len(stratum) == 1:
+    structure = Structure.of(stratum, within, labels)
+    if len(structure.stratum) == 1:
         raise ValueError("The sample has only one PSU, so no variance can be estimated.")
-    structure = Structure(unit, stratum, labels)
     lonely = np.flatnonzero(structure.counts[structure.stratum] == 1)
     if len(lonely) and single == "error":
         raise ValueError(
@@ -62,7 +68,7 @@ def read_structure(data: pd.DataFrame, strata: Hashable, psu: Hashable, single: 
             "single_psu='collapse' to join such a stratum to the next, or single_psu='certainty' "
             "if its PSU was sure to be chosen. If you filtered the rows, use where= instead."
         )
-    if len(lonely) == len(stratum) and single == "certainty":
+    if len(lonely) == len(structure.stratum) and single == "certainty":
         raise ValueError("Every stratum has one PSU. Use single_psu='collapse'.")
     return _collapse(structure) if single == "collapse" else structure
 

@@ -4,7 +4,7 @@ Throughout the library, position 0 on a replicate axis is the full sample, and p
 1 to R are the replicates. An estimator therefore computes all R + 1 estimates at once.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -23,14 +23,15 @@ Group = np.ndarray | None  # each row's group, or None if there is only one
 class Weights:
     """In replicate r, row j has the weight base[j] × factors[r][unit[j]].
 
-    In a built design a unit is a PSU, so one pass over the rows serves every replicate. With
-    supplied weights each row is a unit, and the factors are the file's own columns.
+    In a built design a unit is a PSU, and the factors are one small table, so one pass over the
+    rows serves every replicate. With supplied weights each row is a unit, and the factors are a
+    list of the file's own columns.
     """
 
     full: np.ndarray  # the same for r = 0, kept to hand
     base: np.ndarray
     unit: np.ndarray
-    factors: Sequence[np.ndarray]
+    factors: np.ndarray | list[np.ndarray]
     source: object = None  # while a frame lives, pandas lets nobody write to views of it
     bare: bool = False  # true if row j's weights are simply factors[r][j]
 
@@ -40,6 +41,8 @@ class Weights:
         if size * units <= 4 * len(self.unit):
             # Total each unit once. A replicate's sum is then those totals times its factors.
             totals = [self._unit_totals(y, group, size) for y in columns]
+            if isinstance(self.factors, np.ndarray):
+                return [each @ self.factors.T for each in totals]
             sums = [[each @ factors for each in totals] for factors in self.factors]
         else:
             # Most totals would be zero, so a sparse matrix adds each row to its group instead.
@@ -76,6 +79,8 @@ class Weights:
 
     def block(self, rows: np.ndarray) -> np.ndarray:
         """Return all the weights of some rows, as rows × (R + 1)."""
+        if isinstance(self.factors, np.ndarray):
+            return (self.base[rows] * self.factors[:, self.unit[rows]]).T
         return np.array(list(self.take(rows).each())).T
 
     def take(self, rows: np.ndarray | slice) -> Self:

@@ -1,6 +1,7 @@
 """Number the groups that columns of labels make: strata, PSUs, domains and cells."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,27 @@ import pandas as pd
 from brrlib._input.columns import Names, as_list, column, refuse_missing
 
 
-def numbered(values: np.ndarray | pd.Series, sort: bool = True) -> tuple[np.ndarray, Any]:
+def _are_codes(values: np.ndarray | pd.Series) -> bool:
+    """Small whole numbers can serve as positions, which is far quicker than hashing them."""
+    if values.dtype != np.intp:
+        return False
+    return (codes := np.asarray(values)).min() >= 0 and codes.max() < 4 * len(codes)
+
+
+def numbered(values: np.ndarray | pd.Series) -> tuple[np.ndarray, Any]:
     """Return each value's number, or −1 if it is missing, and the distinct values in that order."""
-    whole = values.dtype == np.intp
-    if whole and (codes := np.asarray(values)).min() >= 0 and (top := codes.max()) < 4 * len(codes):
-        seen = np.zeros(top + 1, dtype=bool)  # for small codes, far quicker than hashing
-        seen[codes] = True
-        return codes if seen.all() else (seen.cumsum() - 1)[codes], np.flatnonzero(seen)
-    return pd.factorize(values, sort=sort)
+    if not _are_codes(values):
+        return pd.factorize(values, sort=True)
+    seen = np.zeros((codes := np.asarray(values)).max() + 1, dtype=bool)
+    seen[codes] = True
+    return codes if seen.all() else (seen.cumsum() - 1)[codes], np.flatnonzero(seen)
 
 
-def combine(first: np.ndarray, *others: np.ndarray) -> tuple[np.ndarray, ...]:
+def combine(number: np.ndarray, *others: np.ndarray) -> tuple[np.ndarray, ...]:
     """Number the combinations of codes that occur, in order. Return also each one's codes."""
-    number, used = numbered(first)
-    levels = [used]
+    if not others:
+        return numbered(number)
+    levels = [np.arange(number.max() + 1)]
     for codes in others:
         size = int(codes.max()) + 1
         number, used = numbered(number * size + codes)
@@ -47,11 +55,13 @@ def crossed(
     return keep, group, index.set_names(names)
 
 
-def design_codes(data: pd.DataFrame, name: Any) -> tuple[np.ndarray, list[Any]]:
-    """Number a design column's labels in sorted order, with "s2" before "s10"."""
+def design_codes(data: pd.DataFrame, name: Any) -> tuple[np.ndarray, Sequence[Any]]:
+    """Number a design column's labels in order, perhaps with gaps. "s2" comes before "s10"."""
     if name is None:
-        return np.zeros(len(data), int), ["all"]
-    codes, distinct = numbered(series := column(data, name), sort=series.dtype.kind in "iuf")
+        return np.zeros(len(data), np.intp), ["all"]
+    if _are_codes(series := column(data, name)):
+        return series.to_numpy(), range(series.max() + 1)
+    codes, distinct = pd.factorize(series, sort=series.dtype.kind in "iuf")
     refuse_missing(data, name, codes < 0)
     labels = distinct.tolist()
     if series.dtype.kind in "iuf":
