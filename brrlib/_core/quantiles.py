@@ -27,9 +27,9 @@ def _quantiles(y: np.ndarray, weights: Weights, levels: np.ndarray, negative: bo
     quantile lies, and only those few blocks need a running sum row by row.
     """
     order = np.argsort(y)
-    block = np.empty(len(y), dtype=np.intp)
+    block = np.empty(len(y), dtype=np.int32)
     n_blocks = (len(y) - 1) // _BLOCK + 1
-    block[order] = np.arange(n_blocks, dtype=np.intp).repeat(_BLOCK)[: len(y)]
+    block[order] = np.arange(n_blocks, dtype=np.int32).repeat(_BLOCK)[: len(y)]
     ends = weights.sums([None], block, n_blocks)[0].cumsum(axis=0)
     targets = _REACHES * np.outer(levels, ends[-1])
     if negative:  # the running sum can then fall, so any block may hold the answer

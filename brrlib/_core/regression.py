@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special
+from scipy import special
 
 from brrlib._core.estimators import Estimates, split
 from brrlib._core.weights import Weights
@@ -36,18 +36,22 @@ def fit(
 
 def _orthonormalizer(x: np.ndarray, w: np.ndarray, terms: pd.Index, domain: str) -> np.ndarray:
     """Invert the triangle T of a weighted QR decomposition, for which T'T = X'WX."""
-    triangle = np.zeros((len(x), len(x)))
-    for start in range(0, len(w), _CHUNK):
-        rows = slice(start, start + _CHUNK)
-        stacked = np.hstack([triangle.T, x[:, rows] * np.sqrt(w[rows])])
-        triangle = linalg.qr(stacked.T, mode="raw", overwrite_a=True, check_finite=False)[1]
+    chunks = [slice(start, start + _CHUNK) for start in range(0, len(w), _CHUNK)]
+    gram = np.asarray(sum((x[:, rows] * w[rows]) @ x[:, rows].T for rows in chunks))
+    norms = np.sqrt(gram.diagonal())
+    if norms.all() and np.linalg.eigvalsh(gram / np.outer(norms, norms))[0] > 1e-4:
+        return np.linalg.inv(np.linalg.cholesky(gram).T)  # quick, and safe so far from collinearity
+    triangle = np.zeros_like(gram)
+    for rows in chunks:
+        stacked = np.vstack([triangle, (x[:, rows] * np.sqrt(w[rows])).T])
+        triangle = np.linalg.qr(stacked, mode="r")
     redundant = abs(triangle.diagonal()) <= 1e-11 * np.linalg.norm(triangle, axis=0)
     if redundant.any():
         raise ValueError(
             f"In {domain}, the term {terms[redundant.argmax()]!r} is collinear: it is zero or a "
             "combination of the terms before it. Remove it from the formula, or use a wider domain."
         )
-    return linalg.solve_triangular(triangle, np.eye(len(x)))
+    return np.linalg.inv(triangle)
 
 
 def _linear(y: np.ndarray, z: np.ndarray, weights: Weights) -> Estimates:

@@ -17,13 +17,18 @@ def _are_codes(values: np.ndarray | pd.Series) -> bool:
     return (codes := np.asarray(values)).min() >= 0 and codes.max() < 4 * len(codes)
 
 
-def numbered(values: np.ndarray | pd.Series) -> tuple[np.ndarray, Any]:
-    """Return each value's number, or −1 if it is missing, and the distinct values in that order."""
+def numbered(values: np.ndarray | pd.Series, spare: bool = False) -> tuple[np.ndarray, Any]:
+    """Return each value's number, or −1 if it is missing, and the distinct values in that order.
+
+    A `spare` array may be overwritten, as fresh memory costs more than the work does.
+    """
     if not _are_codes(values):
         return pd.factorize(values, sort=True)
     seen = np.zeros((codes := np.asarray(values)).max() + 1, dtype=bool)
     seen[codes] = True
-    return codes if seen.all() else (seen.cumsum() - 1)[codes], np.flatnonzero(seen)
+    if not seen.all():
+        codes = (seen.cumsum() - 1).take(codes, out=codes if spare else None, mode="clip")
+    return codes, np.flatnonzero(seen)
 
 
 def combine(number: np.ndarray, *others: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -33,7 +38,7 @@ def combine(number: np.ndarray, *others: np.ndarray) -> tuple[np.ndarray, ...]:
     levels = [np.arange(number.max() + 1)]
     for codes in others:
         size = int(codes.max()) + 1
-        number, used = numbered(number * size + codes)
+        number, used = numbered(number * size + codes, spare=True)
         levels = [*(level[used // size] for level in levels), used % size]
     return number, *levels
 
