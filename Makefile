@@ -3,9 +3,12 @@ PYTHON ?= python3
 COLAB_PYTHON ?= python3.13
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
+# What `check` leaves to `test`, with the slowest first, so that the cores finish together.
+BOOK_TESTS := tests/browser tests/papers tests/teaching tests/test_book_recipes.py \
+	tests/test_install.py brrlib/papers brrlib/teaching
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book lab pdf lint check test test-notebooks bench
+.PHONY: book lab pdf lint check test test-build test-notebooks bench
 
 book: .venv/has-book
 	$(BIN)/brrlib book .
@@ -23,11 +26,14 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 
 check: lint
-	$(PYTEST) --ignore tests/browser --ignore tests/papers --ignore tests/teaching
+	$(PYTEST) $(addprefix --ignore=,$(BOOK_TESTS))
 
-test: lint
+test: .venv/has-dev
+	$(MAKE) --no-print-directory --jobs=2 check test-build
+	$(PYTEST) --no-loadscope-reorder $(BOOK_TESTS)
+
+test-build: .venv/has-dev
 	$(BIN)/brrlib book . $(if $(CI),--fresh)
-	$(PYTEST)
 
 test-notebooks: .venv/has-dev book
 	$(BIN)/python tests/notebooks/follow_links.py

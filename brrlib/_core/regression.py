@@ -44,7 +44,7 @@ def _orthonormalizer(x: np.ndarray, w: np.ndarray, terms: pd.Index, domain: str)
     triangle = np.zeros_like(gram)
     for rows in chunks:
         stacked = np.vstack([triangle, (x[:, rows] * np.sqrt(w[rows])).T])
-        triangle = np.linalg.qr(stacked, mode="r")
+        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
     redundant = abs(triangle.diagonal()) <= 1e-11 * np.linalg.norm(triangle, axis=0)
     if redundant.any():
         raise ValueError(

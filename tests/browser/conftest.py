@@ -27,12 +27,23 @@ def browser(chromium):
         yield launch(playwright)
 
 
-@pytest.fixture
-def page(browser):
-    """A browser tab. The test fails if it logs an error or asks for anything outside."""
-    tab = browser.new_page(viewport={"width": 1300, "height": 900})
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab serves a whole file, because opening another takes over a second."""
+    tab = browser.new_page()
     tab.set_default_timeout(120_000)
-    problems = reader.watch(tab)
-    yield tab
-    tab.close()
-    assert problems == []
+    return tab, reader.watch(tab)
+
+
+@pytest.fixture
+def page(tab):
+    """A blank tab. The test fails if it logs an error or asks for anything outside."""
+    page, problems = tab
+    page.set_viewport_size({"width": 1300, "height": 900})
+    page.emulate_media(media="screen", color_scheme="light", reduced_motion="no-preference")
+    problems.clear()
+    yield page
+    found = list(problems)
+    page.evaluate("try { localStorage.clear(); sessionStorage.clear() } catch {}")
+    page.goto("about:blank")
+    assert found == []

@@ -39,10 +39,10 @@ MISMARKED = """() => [...document.querySelectorAll('.brr-question:not(.brr-predi
 }).map((box) => box.textContent)"""
 
 
-def serious_findings(page, **only):
+def serious_findings(page, part, **only):
     # Preloading would make axe itself fetch the style sheets, which file:// forbids.
     options = {"preload": False, "resultTypes": ["violations"], **only}
-    violations = Axe().run(page, options=options).response["violations"]
+    violations = Axe().run(page, context=part, options=options).response["violations"]
     return [
         (violation["id"], violation["nodes"][0]["html"][:200], violation["nodes"][0]["any"])
         for violation in violations
@@ -86,15 +86,16 @@ def test_maths_charts_and_sliders_work_and_then_fit_a_phone(page, name):
 
 def test_every_kind_of_element_is_accessible_by_day_and_on_a_dark_phone(page):
     """axe takes some seconds a page, and pages are made of the same few parts."""
-    for name in reader.sampler():
+    for number, name in enumerate(reader.sampler()):
+        part = "article" if number else "html"  # the menus are the same on every page
         page.set_viewport_size({"width": 1300, "height": 900})
         page.emulate_media(color_scheme="light")
         reader.visit(page, reader.built(name))
         reader.unfold(page)
-        assert serious_findings(page) == [], name
+        assert serious_findings(page, part) == [], name
         to_dark_phone(page)
         changed = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
-        assert serious_findings(page, runOnly=changed) == [], name
+        assert serious_findings(page, part, runOnly=changed) == [], name
 
 
 def test_the_playground_fills_a_projector(page):

@@ -29,9 +29,9 @@ def test_no_internal_link_is_broken(site):
         for path, soup in pages.items()
         for tag in [*soup.find_all(href=True), *soup.find_all(src=True)]
     ]
-    broken = []
+    broken, resolve = [], cache(Path.resolve)
     for path, link in links:
-        target = (path.parent / unquote(link.path)).resolve() if link.path else path
+        target = resolve(path.parent / unquote(link.path)) if link.path else path
         found = target.exists() and unquote(link.fragment) in {"", *anchors.get(target, ())}
         if not link.scheme and not found:
             broken.append((path.name, link.geturl()))
