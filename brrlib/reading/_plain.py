@@ -43,7 +43,7 @@ def decimals(cells: pd.Series, mark: str) -> pd.Series | None:
     tenths = set(map(str.strip, cells[numbers.round(1) == numbers].unique().tolist()))
     if any(re.fullmatch(r"0\d+", x) or ("." in x and f"{x}0" in tenths) for x in tenths):
         return None
-    return pd.Series(numbers)
+    return pd.Series(numbers, copy=True)  # Arrow's own memory is read-only
 
 
 def _as_text(cells: pd.Series) -> pd.Series:

@@ -164,5 +164,5 @@ if __name__ == "__main__":
     else:
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("--rows", type=int, default=140_000)
-        parser.add_argument("--runs", type=int, default=3)
+        parser.add_argument("--runs", type=int, default=5)
         main(**vars(parser.parse_args()))

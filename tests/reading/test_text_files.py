@@ -187,6 +187,12 @@ def test_long_identifiers_keep_their_last_digit(read):
     assert table.iloc[0].tolist() == [big, str(big), f"{big}0001"]
 
 
+def test_every_column_can_be_changed(read):
+    table = read(CSV)
+    table.iloc[0] = table.iloc[2]
+    pd.testing.assert_series_equal(table.iloc[0], CLEAN.iloc[2], check_names=False)
+
+
 def test_true_and_false(read):
     table = read("a,b\nTRUE,True\nFALSE,\n")
     assert table.a.dtype == bool and table.a.tolist() == [True, False]
