@@ -58,18 +58,19 @@ class Woodruff:
         self.curves = [_distribution(y[rows], w.full) for _, rows, w in domains.each()]
         value = np.array([_inverse(*curve, levels) for curve in self.curves])
         below = [mean(domains, 1.0 * (y <= domains.to_rows(cut))) for cut in value.T]
-        self.share, moves = self.shares = side_by_side(below)
-        self.share_se = np.sqrt(rule.variance(moves))
+        self.shares = side_by_side(below)
+        self.share_se = np.sqrt(rule.variance(self.shares.deviations))
         self.df = domains.df
         low, high = self.bounds(None, None, None, 0.95)
         t = reach(self.df, 0.95)[1][:, None]
         # The slope of the quantile function turns a share's deviations into the quantile's.
         width = 2 * t * np.where(self.share_se > 0, self.share_se, np.inf)
         slope = np.nan_to_num(high - low).reshape(value.shape) / width
-        self.estimates = Estimates(value, -slope[..., None] * moves)
+        self.estimates = Estimates(value, -slope[..., None] * self.shares.deviations)
 
     def bounds(self, _value: object, _se: object, _df: object, level: float) -> np.ndarray:
-        ends = self.share[:, None] + reach(self.df, level).T[..., None] * self.share_se[:, None]
+        margins = reach(self.df, level).T[..., None] * self.share_se[:, None]
+        ends = self.shares.value[:, None] + margins
         varies = [values[0] < values[-1] for values, _ in self.curves]
         if ((ends < 0) | (ends >= 1))[varies].any():
             warn(
